@@ -1,0 +1,1 @@
+"""Accuracy against classical results and speed against peers."""

@@ -1,0 +1,130 @@
+"""Kernels of the beam: a rod after Simo (1985) and Simo and Vu-Quoc (1991), expanded to second order.
+
+With the centroid's displacement u, rotation vector θ, warping ψ, tangent t and ' along the axis, the eight strains
+are, in local axes,
+
+    Γ = u' + t × θ + [θ × (θ × t) / 2 − θ × u']     stretch and two shears
+    Κ = θ' + [−θ × θ' / 2]                          twist and two curvatures
+    ψ'  and  Κx − ψ
+
+The brackets hold the second-order parts. Green's strain of a fibre at (y, z) adds ((Γy − zΚx)² + (Γz + yΚx)²) / 2,
+which gives Engesser's shear correction and Wagner's terms. One Gauss point fewer than nodes removes all locking.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elements._blas import product, transposed_product
+from elements._jit import helper, kernel
+from elements._types import Array
+from elements._vectors import Vector, combine, cross, dot, interpolate, put, row, scaled, set_row, unit
+
+STRAINS = 8
+# The fields of a point, in local axes: u', θ, θ', ψ and ψ'.
+FIELDS = 11
+_SLOPE, _ROTATION, _RATE, _WARPING = 0, 3, 6, 9
+
+
+class Axis(NamedTuple):
+    """The geometry of e elements at q points each."""
+
+    axes: Array  # (e, q, 3, 3): rows x (the tangent), y and z
+    lengths: Array  # (e, q): length per unit reference length
+    sines: Array  # (e, q): of the angle between the orientation and the tangent
+
+
+@kernel
+def measure(coordinates: Array, orientation: Array, values: Array, slopes: Array, out: Axis) -> None:
+    """Local z is the part of the orientation (e, n, 3) that is normal to the axis."""
+    for e in range(len(coordinates)):
+        for q in range(len(values)):
+            tangent = interpolate(slopes, q, coordinates[e])
+            x = unit(tangent)
+            y = cross(unit(interpolate(values, q, orientation[e])), x)
+            out.lengths[e, q], out.sines[e, q] = dot(tangent, x), dot(y, y) ** 0.5
+            set_row(out.axes[e, q], 0, x)
+            set_row(out.axes[e, q], 1, unit(y))
+            set_row(out.axes[e, q], 2, cross(x, unit(y)))
+
+
+@kernel
+def field_matrices(start: int, stop: int, values: Array, slopes: Array, axis: Axis, out: Array) -> None:
+    """From an element's unknowns to the fields of each point, into a zeroed out (e, q, 11, d)."""
+    points, nodes = values.shape
+    node_dofs = out.shape[3] // nodes
+    for e in range(start, stop):
+        for q in range(points):
+            matrix = out[e, q]
+            for node in range(nodes):
+                value, slope, u = values[q, node], slopes[q, node] / axis.lengths[e, q], node_dofs * node
+                for a in range(3):
+                    direction = row(axis.axes[e, q], a)
+                    put(matrix, _SLOPE + a, u, scaled(slope, direction))
+                    put(matrix, _ROTATION + a, u + 3, scaled(value, direction))
+                    put(matrix, _RATE + a, u + 3, scaled(slope, direction))
+                if node_dofs == 7:
+                    matrix[_WARPING, u + 6], matrix[_WARPING + 1, u + 6] = value, slope
+
+
+def _strain_matrix() -> Array:
+    matrix = np.zeros((STRAINS, FIELDS))
+    matrix[:3, _SLOPE : _SLOPE + 3] = matrix[3:6, _RATE : _RATE + 3] = np.eye(3)
+    matrix[1, _ROTATION + 2], matrix[2, _ROTATION + 1] = -1.0, 1.0
+    matrix[6, _WARPING + 1], matrix[7, _RATE], matrix[7, _WARPING] = 1.0, 1.0, -1.0
+    return matrix
+
+
+#: From the fields to the first-order strains.
+STRAINS_OF_FIELDS = _strain_matrix()
+
+
+@helper
+def _add_product(form: Array, i: int, j: int, factor: float) -> None:
+    """Add factor × field i × field j to the energy ½ fieldsᵀ form fields."""
+    form[i, j] += factor
+    form[j, i] += factor
+
+
+@helper
+def _add_triple_product(form: Array, vector: Vector, first: int, second: int) -> None:
+    """Add vector · (first field × second field)."""
+    for a in range(3):
+        _add_product(form, first + (a + 1) % 3, second + (a + 2) % 3, vector[a])
+        _add_product(form, first + (a + 2) % 3, second + (a + 1) % 3, -vector[a])
+
+
+@kernel
+def stress_forms(stresses: Array, wagner: Array, out: Array) -> None:
+    """The second-order work of stresses (p, 8) as forms in the fields, into a zeroed out (p, 11, 11).
+
+    ``wagner`` (p,) is ∫σ(y² + z²) over the section.
+    """
+    for p in range(len(stresses)):
+        form, s = out[p], stresses[p]
+        torque = s[3] + s[7]
+        _add_triple_product(form, (-s[0], -s[1], -s[2]), np.int64(_ROTATION), np.int64(_SLOPE))
+        moment = combine(-0.5, (torque, 0.0, 0.0), -0.5, (0.0, s[4], s[5]))
+        _add_triple_product(form, moment, np.int64(_ROTATION), np.int64(_RATE))
+        for a in range(1, 3):
+            form[_ROTATION, _ROTATION + a] += 0.5 * s[a]
+            form[_ROTATION + a, _ROTATION] += 0.5 * s[a]
+            form[_ROTATION + a, _ROTATION + a] -= s[0]
+            for i in range(FIELDS):
+                shear = STRAINS_OF_FIELDS[a, i]
+                form[i, _RATE] -= s[3 + a] * shear
+                form[_RATE, i] -= s[3 + a] * shear
+                for j in range(FIELDS):
+                    form[i, j] += s[0] * shear * STRAINS_OF_FIELDS[a, j]
+        form[_RATE, _RATE] += wagner[p]
+
+
+@kernel
+def integrate(start: int, stop: int, operators: Array, forms: Array, out: Array) -> None:
+    """out (e, d, d) = Σ operatorᵀ form operator over the points, for (e, q, k, d) and (e, q, k, k)."""
+    _, points, rows, size = operators.shape
+    weighted = np.zeros((points * rows, size))
+    for e in range(start, stop):
+        for q in range(points):
+            product(forms[e, q], operators[e, q], weighted[q * rows : (q + 1) * rows])
+        transposed_product(operators[e].reshape(points * rows, size), weighted, out[e])

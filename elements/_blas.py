@@ -1,0 +1,71 @@
+"""SciPy's BLAS and LAPACK inside kernels, on C-ordered arrays.
+
+Numba's own `np.dot` allocates and compiles slowly, and it offers no triangular routines.
+"""
+
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
+
+from elements._jit import helper
+from elements._types import Array
+
+for _library, _routines in (("blas", ("dgemm", "dsyrk", "dtrsm")), ("lapack", ("dpotrf", "dtrtri"))):
+    for _routine in _routines:
+        # Linking by name keeps kernels cacheable, which a pointer would not.
+        binding.add_symbol(
+            f"vaultfem_{_routine}", get_cython_function_address(f"scipy.linalg.cython_{_library}", _routine)
+        )
+
+PLAIN, TRANSPOSED, UPPER, LOWER, RIGHT = (ord(letter) for letter in "NTULR")
+
+
+@intrinsic(prefer_literal=True)
+def fortran(typing_context: Any, routine: Any, arguments: Any) -> Any:
+    """Call a routine with every argument by reference; returns the last integer, which is LAPACK's ``info``."""
+    if not isinstance(routine, types.StringLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointers, last_integer = [], None
+        for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[1]), strict=True):
+            if isinstance(kind, types.Array):
+                pointer = context.make_array(kind)(context, builder, value).data
+            elif isinstance(kind, types.Integer):
+                pointer = last_integer = cgutils.alloca_once_value(builder, builder.trunc(value, ir.IntType(32)))
+            else:
+                pointer = cgutils.alloca_once_value(builder, value)
+            pointers.append(builder.bitcast(pointer, cgutils.voidptr_t))
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(pointers))
+        name = f"vaultfem_{routine.literal_value}"
+        builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), pointers)
+        return builder.load(last_integer)
+
+    return types.int32(routine, arguments), generate
+
+
+@helper
+def product(a: Array, b: Array, out: Array) -> None:
+    """out = a b"""
+    rows, inner, columns = a.shape[0], a.shape[1], b.shape[1]
+    fortran("dgemm", (PLAIN, PLAIN, columns, rows, inner, 1.0, b, columns, a, inner, 0.0, out, columns))
+
+
+@helper
+def transposed_product(a: Array, b: Array, out: Array) -> None:
+    """out = aᵀ b"""
+    inner, rows, columns = a.shape[0], a.shape[1], b.shape[1]
+    fortran("dgemm", (PLAIN, TRANSPOSED, columns, rows, inner, 1.0, b, columns, a, rows, 0.0, out, columns))
+
+
+@helper
+def gram(a: Array, scale: float, keep: float, out: Array) -> None:
+    """out = scale aᵀ a + keep out, for a symmetric out."""
+    inner, size = a.shape
+    fortran("dsyrk", (UPPER, PLAIN, size, inner, scale, a, size, keep, out, size))
+    for i in range(size):
+        for j in range(i):
+            out[j, i] = out[i, j]

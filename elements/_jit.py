@@ -1,0 +1,65 @@
+"""Compile kernels, and run them on threads over ranges of elements.
+
+Kernels release the GIL and plain threads drive them. Numba's own parallel loops compile several times slower, and
+their thread pool does not survive the fork of a parametric study.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FLOPS_WORTH_A_THREAD = 2e6
+_FLOPS_BETWEEN_INTERRUPTS = 2e9
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls; cached on disk wherever a cache can be written."""
+    try:
+        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def thread_count() -> int:
+    """The threads that one solve may use: VAULTFEM_THREADS, or else the cores open to this process."""
+    setting = os.environ.get("VAULTFEM_THREADS", "")
+    if setting.isdecimal() and int(setting) > 0:
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since a forked child inherits no threads."""
+    return ThreadPoolExecutor(threads, thread_name_prefix=f"vaultfem-{process}")
+
+
+def in_parallel(function: Callable[..., Any], count: int, flops_each: float, *arguments: Any) -> None:
+    """Call ``function(start, stop, *arguments)`` on ranges that cover ``count`` items."""
+    flops = count * flops_each
+    if flops < _FLOPS_WORTH_A_THREAD:
+        function(0, count, *arguments)
+        return
+    threads = min(thread_count(), count)
+    pieces = threads * (1 + int(flops / threads / _FLOPS_BETWEEN_INTERRUPTS))
+    bounds = [count * piece // pieces for piece in range(pieces + 1)]
+    for first in range(0, pieces, threads):
+        others = [
+            _pool(threads - 1, os.getpid()).submit(function, bounds[piece], bounds[piece + 1], *arguments)
+            for piece in range(first + 1, first + threads)
+        ]
+        function(bounds[first], bounds[first + 1], *arguments)
+        for other in others:
+            other.result()

@@ -1,0 +1,149 @@
+"""Reference cells: Lagrange shape functions and their quadrature."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from elements._types import Array
+
+
+@cache
+def gauss(count: int) -> tuple[Array, Array]:
+    """Gauss points and weights on [−1, 1]."""
+    return legendre.leggauss(count)
+
+
+@cache
+def lobatto(order: int) -> Array:
+    """The order + 1 Gauss–Lobatto points on [−1, 1]."""
+    points = np.concatenate([[-1.0], legendre.Legendre.basis(order).deriv().roots(), [1.0]])
+    return (points - points[::-1]) / 2
+
+
+def lagrange(nodes: Array, points: Array) -> tuple[Array, Array]:
+    """Values and slopes, each (points, nodes), of the polynomials that interpolate at ``nodes``."""
+    degree = len(nodes) - 1
+    coefficients = np.linalg.inv(legendre.legvander(nodes, degree))
+    values = legendre.legvander(points, degree) @ coefficients
+    return values, legendre.legval(points, legendre.legder(coefficients)).T
+
+
+def grid(along_r: Array, along_s: Array) -> Array:
+    """The points (r, s) of a tensor grid, r running fastest."""
+    return np.stack([np.tile(along_r, len(along_s)), np.repeat(along_s, len(along_r))], axis=1)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A quadrature rule with the shape functions at its points."""
+
+    points: Array  # (q, dimension)
+    weights: Array  # (q,)
+    values: Array  # (q, n)
+    slopes: Array  # (dimension, q, n)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A reference cell. Get one from `line`, `quadrilateral` or `triangle`."""
+
+    kind: str
+    order: int
+
+    @property
+    def dimension(self) -> int:
+        """1 for a line, 2 for a surface."""
+        return 1 if self.kind == "line" else 2
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Reference coordinates, (n, dimension)."""
+        if self.kind == "triangle":
+            return np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])[: 3 * self.order]
+        points = lobatto(self.order)
+        return points[:, None] if self.kind == "line" else grid(points, points)
+
+    @cached_property
+    def edges(self) -> Array:
+        """Node numbers along each edge, counter-clockwise: (edges, order + 1)."""
+        if self.kind == "line":
+            return np.arange(self.order + 1)[None]
+        if self.kind == "triangle":
+            edges = np.array([[0, 3, 1], [1, 4, 2], [2, 5, 0]])
+            return edges if self.order == 2 else edges[:, ::2]
+        numbers = np.arange(len(self.nodes)).reshape(self.order + 1, -1)
+        return np.array([numbers[0], numbers[:, -1], numbers[-1, ::-1], numbers[::-1, 0]])
+
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        """Shape functions (q, n) and their derivatives (dimension, q, n) at reference points (q, dimension)."""
+        if self.kind == "triangle":
+            return self._evaluate_triangle(points)
+        along_r, slope_r = lagrange(lobatto(self.order), points[:, 0])
+        if self.kind == "line":
+            return np.ascontiguousarray(along_r), np.ascontiguousarray(slope_r[None])
+        along_s, slope_s = lagrange(lobatto(self.order), points[:, 1])
+        tables = np.array([along_s, along_s, slope_s])[..., None] * np.array([along_r, slope_r, along_r])[:, :, None]
+        tables = np.ascontiguousarray(tables.reshape(3, len(points), -1))
+        return tables[0], tables[1:]
+
+    def _evaluate_triangle(self, points: Array) -> tuple[Array, Array]:
+        i, j = np.array([(i, j) for i in range(self.order + 1) for j in range(self.order + 1 - i)]).T
+        coefficients = np.linalg.inv(self.nodes[:, :1] ** i * self.nodes[:, 1:] ** j)
+        r, s = points[:, :1], points[:, 1:]
+        slopes = np.array([i * r ** np.maximum(i - 1, 0) * s**j, j * r**i * s ** np.maximum(j - 1, 0)])
+        return (r**i * s**j) @ coefficients, slopes @ coefficients
+
+    def rule_at(self, points: Array, weights: Array) -> Rule:
+        """The rule with these points and weights."""
+        return Rule(points, weights, *self.evaluate(points))
+
+    @cached_property
+    def rule(self) -> Rule:
+        """The rule that integrates a product of two shape functions exactly."""
+        if self.kind == "triangle":
+            return self.rule_at(*_triangle_quadrature(self.order))
+        points, weights = gauss(self.order + 1)
+        if self.kind == "line":
+            return self.rule_at(points[:, None], weights)
+        return self.rule_at(grid(points, points), np.outer(weights, weights).ravel())
+
+    @cached_property
+    def at_nodes(self) -> Rule:
+        """The shape functions at the nodes themselves."""
+        return self.rule_at(self.nodes, np.zeros(len(self.nodes)))
+
+    @cached_property
+    def at_centre(self) -> Rule:
+        """The shape functions at the centroid."""
+        return self.rule_at(self.nodes.mean(axis=0, keepdims=True), self.rule.weights.sum(keepdims=True))
+
+
+def _triangle_quadrature(order: int) -> tuple[Array, Array]:
+    """Symmetric rules of degree 2 and 4 (Dunavant 1985)."""
+    orbits = (
+        [(1 / 6, 1 / 3)]
+        if order == 1
+        else [(0.445948490915964886, 0.223381589678011466), (0.091576213509770743, 0.109951743655321868)]
+    )
+    points = [point for a, _ in orbits for point in ((a, a), (1 - 2 * a, a), (a, 1 - 2 * a))]
+    return np.array(points), np.repeat([weight / 2 for _, weight in orbits], 3)
+
+
+@cache
+def line(order: int) -> Shape:
+    """A line with order + 1 nodes, from end to end on Lobatto points."""
+    return Shape("line", order)
+
+
+@cache
+def quadrilateral(order: int) -> Shape:
+    """A quadrilateral with (order + 1)² nodes on a Lobatto grid, row by row."""
+    return Shape("quadrilateral", order)
+
+
+@cache
+def triangle(order: int) -> Shape:
+    """A triangle of order 1 or 2: the corners, then the middles of the edges."""
+    return Shape("triangle", order)

@@ -1,0 +1,102 @@
+"""Curved, shear-flexible shells: quadrilaterals of any order, and triangles of three and six nodes."""
+
+from functools import cache
+
+import numpy as np
+
+from elements import _shell_kernels as kernels
+from elements._base import Elements
+from elements._jit import in_parallel
+from elements._shapes import Shape
+from elements._shell_geometry import measure
+from elements._tying import tables
+from elements._types import Array
+
+# A triangle's tying alone leaves some shear locking. Its shear stiffness is divided by 1 + α(size/thickness)²
+# (Lyly, Stenberg and Vihinen 1993), with this α for each order.
+_TRIANGLE_STABILISATION = {1: 0.1, 2: 0.005}
+
+
+@cache
+def _extrapolation(shape: Shape) -> Array:
+    return np.linalg.inv(shape.rule.values)
+
+
+class Shells(Elements):
+    """Shells with six unknowns a node.
+
+    ``section`` (e, 9, 9) relates the resultants to the strains of `_shell_kernels`. ``direction`` (3,) sets local x.
+    The directors are the elements' own normals until `set_directors` is called.
+    """
+
+    node_dofs = 6
+    resultant_names = ("Nx", "Ny", "Nxy", "Mx", "My", "Mxy", "Qx", "Qy")
+    axes: Array
+
+    def __init__(self, shape: Shape, coordinates: Array, section: Array, direction: Array, mass: Array | None) -> None:
+        super().__init__(shape, coordinates)
+        self.mass = mass
+        self.axes = measure(shape, self.coordinates, shape.at_nodes, direction).axes
+        surface = measure(shape, self.coordinates, shape.rule, direction)
+        weights = surface.areas * shape.rule.weights
+        self.section = section
+        self.thickness = np.sqrt(12 * (section[:, 3, 3] + section[:, 4, 4]) / (section[:, 0, 0] + section[:, 1, 1]))
+        if shape.kind == "triangle":
+            self.section = section.copy()
+            slenderness_squared = 2 * weights.sum(axis=1) / self.thickness**2
+            self.section[:, 6:8, 6:8] /= 1 + _TRIANGLE_STABILISATION[shape.order] * slenderness_squared[:, None, None]
+        self.tables = tables(shape)
+        self.block = kernels.Block(
+            self.coordinates - self.coordinates[:, :1],
+            self.axes[:, :, 2].copy(),
+            surface.axes,
+            surface.inverse,
+            weights,
+            np.ascontiguousarray(np.linalg.cholesky(self.section).swapaxes(1, 2)),
+        )
+        self._size = 6 * len(shape.nodes)
+
+    def set_directors(self, directors: Array) -> None:
+        """Use unit vectors (e, n, 3) that neighbours share, so that facets act as one smooth surface."""
+        self.block.directors[:] = directors
+
+    def _elastic(self, task: int, given: Array, rows: int, columns: int) -> Array:
+        out = np.empty((len(self.coordinates), rows, columns))
+        flops = kernels.STRAINS * self.tables.values.size * 6 * (columns + 30)
+        in_parallel(kernels.elastic, len(out), flops, self.tables, self.block, task, np.ascontiguousarray(given), out)
+        return out
+
+    def stiffness(self) -> Array:
+        return self._elastic(kernels.STIFFNESS, np.empty((0, 0, 0)), self._size, self._size)
+
+    def stresses(self, displacements: Array) -> Array:
+        points = len(self.tables.values)
+        strains = self._elastic(kernels.STRESSES, displacements[:, :, None], kernels.STRAINS * points, 1)
+        return strains.reshape(-1, points, kernels.STRAINS) @ self.section
+
+    def internal_forces(self, stresses: Array) -> Array:
+        weighted = (stresses * self.block.weights[:, :, None]).reshape(len(stresses), -1, 1)
+        return self._elastic(kernels.FORCES, weighted, self._size, 1)[:, :, 0]
+
+    def geometric_stiffness(self, stresses: Array, membrane_only: bool = False) -> Array:
+        if membrane_only:
+            stresses = stresses * (np.arange(kernels.STRAINS) < 3)
+        out = np.zeros((len(stresses), self._size, self._size))
+        arguments = self.tables, self.block, np.ascontiguousarray(stresses), out
+        in_parallel(kernels.geometric, len(out), 20 * self._size**2, *arguments)
+        return out
+
+    def thermal_stresses(self, strain: Array, curvature: Array) -> Array:
+        free = np.zeros((len(strain), len(self.tables.values), kernels.STRAINS))
+        free[:, :, :2], free[:, :, 3:5] = strain[:, None, None], curvature[:, None, None]
+        return -free @ self.section
+
+    def peak_strain(self, stresses: Array) -> float:
+        strains = np.abs(stresses[:, :, :6]) / np.einsum("eii->ei", self.section)[:, None, :6]
+        return float((strains[:, :, :3] + strains[:, :, 3:] * self.thickness[:, None, None] / 2).max())
+
+    def to_nodes(self, values: Array) -> Array:
+        return _extrapolation(self.shape) @ values
+
+    def load_arms(self, height: float | None) -> Array | None:
+        return height * self.block.directors if height else None

@@ -1,0 +1,100 @@
+"""Assumed strains of the MITC shells, as tables.
+
+A strain is sampled at tying points, along chosen directions, and spread from there to the quadrature points.
+Quadrilaterals follow Bucalem and Bathe (1993) at every order, triangles Lee and Bathe (2004).
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from elements._shapes import Shape, gauss, grid, lagrange
+from elements._types import Array
+
+_R, _S = np.eye(2)
+
+# How the membrane strains are treated.
+UNTIED, MEAN_SHEAR, TIED = 0, 1, 2
+
+
+class Tables(NamedTuple):
+    """For n nodes, q quadrature points, m membrane samples and k shear samples."""
+
+    values: Array  # (q, n)
+    slopes: Array  # (2, q, n)
+    membrane: int
+    membrane_slopes: Array  # (2, m, n): a sample is x,a · x,b / 2 for its two directions a and b
+    membrane_spread: Array  # (3q, m), to the tensor components rr, ss, rs
+    shear_values: Array  # (k, n): a sample is x,a · director
+    shear_slopes: Array  # (k, n)
+    shear_spread: Array  # (2q, k), to the components r, s
+
+
+def _slopes_along(shape: Shape, points: Array, directions: Array) -> Array:
+    return np.ascontiguousarray(np.einsum("aqn,qa->qn", shape.evaluate(points)[1], directions))
+
+
+def _by_point(spread: Array, components: int) -> Array:
+    """Reorder rows from component by component to point by point."""
+    return np.ascontiguousarray(spread.reshape(components, -1, spread.shape[1]).swapaxes(0, 1).reshape(spread.shape))
+
+
+def _quadrilateral_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    few, all_points = gauss(shape.order)[0], gauss(shape.order + 1)[0]
+    lift, keep = lagrange(few, all_points)[0], np.eye(len(all_points))
+    families = [grid(few, all_points), grid(all_points, few), grid(few, few)]
+    spreads = [np.kron(keep, lift), np.kron(lift, keep), np.kron(lift, lift)]
+    counts = [len(family) for family in families]
+    first, second = np.repeat([_R, _S, _R], counts, axis=0), np.repeat([_R, _S, _S], counts, axis=0)
+    membrane = np.vstack(families), first, second, block_diag(*spreads)
+    shear = np.vstack(families[:2]), first[: -counts[2]], block_diag(*spreads[:2])
+    return membrane, shear
+
+
+def _triangle_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    corners = shape.nodes[:3]
+    sides = np.roll(corners, -1, axis=0) - corners
+    fractions = (gauss(shape.order)[0] + 1) / 2
+    on_edges = (corners[:, None] + fractions[:, None] * sides[:, None]).reshape(-1, 2)
+    along_edges = np.repeat(sides, shape.order, axis=0)
+    inner = shape.order - 1
+    points = np.vstack([on_edges, np.full((3 * inner, 2), 1 / 3)])
+    directions = np.vstack([along_edges, sides[: 3 * inner]])
+
+    def polynomials(at: Array) -> Array:
+        return np.column_stack([np.ones(len(at)), at])[:, : 1 + 2 * inner]
+
+    def shear_fields(at: Array) -> Array:
+        """The rotated Raviart–Thomas space: (2, points, fields)."""
+        full = polynomials(at)
+        top = full[:, inner:]
+        return np.array([np.hstack([full, 0 * full, at[:, 1:] * top]), np.hstack([0 * full, full, -at[:, :1] * top])])
+
+    a, b = directions.T[:, :, None]
+    sampled = np.hstack([weight * polynomials(points) for weight in (a * a, b * b, 2 * a * b)])
+    membrane_spread = np.kron(np.eye(3), polynomials(shape.rule.points)) @ np.linalg.inv(sampled)
+    count = len(points) - inner
+    sampled = np.einsum("apf,pa->pf", shear_fields(points[:count]), directions[:count])
+    shear_spread = np.vstack(list(shear_fields(shape.rule.points))) @ np.linalg.inv(sampled)
+    return (points, directions, directions, membrane_spread), (points[:count], directions[:count], shear_spread)
+
+
+@cache
+def tables(shape: Shape) -> Tables:
+    """The tables of one reference cell."""
+    is_triangle = shape.kind == "triangle"
+    membrane, shear = _triangle_samples(shape) if is_triangle else _quadrilateral_samples(shape)
+    points, first, second, membrane_spread = membrane
+    shear_points, shear_directions, shear_spread = shear
+    return Tables(
+        shape.rule.values,
+        shape.rule.slopes,
+        TIED if shape.order > 1 else UNTIED if is_triangle else MEAN_SHEAR,
+        np.array([_slopes_along(shape, points, first), _slopes_along(shape, points, second)]),
+        _by_point(membrane_spread, 3),
+        shape.evaluate(shear_points)[0],
+        _slopes_along(shape, shear_points, shear_directions),
+        _by_point(shear_spread, 2),
+    )

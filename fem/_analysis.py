@@ -1,0 +1,207 @@
+"""The analyses that users call."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._assembly.loads import Loading
+from fem._assembly.mesh import STRIDE
+from fem._assembly.system import System
+from fem._errors import InputError, warn
+from fem._model.conditions import PRELOAD
+from fem._model.model import LoadChoice, Model
+from fem._refine.ladders import ladder_for, warn_if_coarse
+from fem._results.buckling import Result
+from fem._results.static import StaticResult
+from fem._solve.backends import chosen_solver
+from fem._solve.linear import Solver
+from fem._solve.problem import Factors, Problem, Settings, Solution
+from fem._solve.refinement import refine
+from fem._solve.statics import State, reactions, solve_states
+from fem._solve.threads import single_threaded_blas
+
+MAX_DOFS = 300_000
+_NOTABLE_STRAIN, _NOTABLE_ROUND_OFF = 0.05, 1e-3
+
+
+@checks.keywords
+def buckle(
+    model: Model,
+    modes: int = 1,
+    tol: float | None = None,
+    reverse: bool = False,
+    load: LoadChoice | None = None,
+    preload: LoadChoice | None = None,
+    membrane_only: bool = False,
+    max_dofs: int = MAX_DOFS,
+    solver: str = "auto",
+) -> Result:
+    """The lowest multipliers of the load at which the structure buckles, and their modes.
+
+    With ``tol``, the mesh is refined until the estimated relative error of every factor meets it; where that takes
+    more than ``max_dofs`` unknowns, the best result comes with a warning. ``reverse`` answers for the reversed load.
+
+    ``load`` and ``preload`` each name a case or combination, or give a factor for each of several. The preload stays
+    constant; by default it is the case "preload", and the load is all the other cases. ``membrane_only`` leaves
+    moments and shears out of the geometric stiffness. ``solver`` is "auto", "scipy" or "pardiso".
+
+    >>> import fem
+    >>> vault = fem.structures.vault(length=40, radius=10, half_angle_deg=60, thickness=0.06,
+    ...                              material=fem.Material(E=2e6), edges="pinned", surface_load=1.0)
+    >>> result = buckle(vault, modes=2, tol=1e-3)
+    >>> result.factors.round(2), result.verified
+    (array([1.68, 2.08]), True)
+    """
+    settings = _settings(model, modes, preload, membrane_only, solver)
+    factors = _variable_load(model, load, settings.preload, reverse)
+    checks.count("max_dofs", max_dofs)
+    with single_threaded_blas():
+        if tol is None:
+            return _unrefined(Problem(model, [factors], settings).solve(), settings)
+        if not 1e-12 <= checks.positive("tol", tol) < 1:
+            raise InputError(f"tol is a relative error, from 1e-12 to below 1, not {tol!r}")
+        settings = replace(settings, tolerance=min(max(1e-3 * tol, 1e-14), 1e-6))
+        refined = refine(ladder_for(model), factors, settings, tol, max_dofs)
+        return _result(refined.solution, settings, refined.errors)
+
+
+@checks.keywords
+def buckle_cases(
+    model: Model,
+    loads: Sequence[str] | None = None,
+    modes: int = 1,
+    reverse: bool = False,
+    preload: LoadChoice | None = None,
+    membrane_only: bool = False,
+    solver: str = "auto",
+) -> dict[str, Result]:
+    """`buckle` for each named case or combination, sharing one assembly and one factorisation of the stiffness.
+
+    By default these are the model's combinations or, if it has none, its cases other than the preload.
+    """
+    settings = _settings(model, modes, preload, membrane_only, solver)
+    names = _names(model, loads, settings.preload)
+    with single_threaded_blas():
+        problem = Problem(model, [_variable_load(model, name, settings.preload, reverse) for name in names], settings)
+        return {name: _unrefined(problem.solve(index), settings) for index, name in enumerate(names)}
+
+
+@checks.keywords
+def static(model: Model, load: LoadChoice | None = None, solver: str = "auto") -> StaticResult:
+    """The linear response to a case or combination; by default to all the loads, preload included."""
+    checks.instance("model", model, Model)
+    return _statics(
+        model, [model._case_factors(dict.fromkeys(model.load_cases, 1.0) if load is None else load)], solver
+    )[0]
+
+
+@checks.keywords
+def static_cases(model: Model, loads: Sequence[str] | None = None, solver: str = "auto") -> dict[str, StaticResult]:
+    """`static` for each named case or combination, chosen as in `buckle_cases`, with one factorisation."""
+    names = _names(checks.instance("model", model, Model), loads, {})
+    return dict(zip(names, _statics(model, [model._case_factors(name) for name in names], solver), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """The eigenproblem (K + Kg_preload + factor Kg) x = 0 on the free unknowns, as SciPy sparse arrays."""
+
+    K: sparse.csr_array
+    #: The geometric and load stiffness of the variable load.
+    Kg: sparse.csr_array
+    #: The same for the preload; zero without one.
+    Kg_preload: sparse.csr_array
+    #: For each row, its node and which of ux, uy, uz, rx, ry, rz, warp it is: (unknowns, 2).
+    dofs: Array
+
+
+@checks.keywords
+def matrices(
+    model: Model, load: LoadChoice | None = None, preload: LoadChoice | None = None, membrane_only: bool = False
+) -> Matrices:
+    """The matrices that `buckle` solves on the model's own mesh."""
+    settings = _settings(model, 1, preload, membrane_only, "auto")
+    with single_threaded_blas():
+        problem = Problem(model, [_variable_load(model, load, settings.preload, False)], settings)
+        elastic = problem.system.stiffness.to_sparse()
+        variable, constant = (
+            sparse.csr_array(elastic.shape) if state is None else problem.geometric(state)[0].to_sparse()
+            for state in (problem.states[0], problem.preloaded)
+        )
+    dofs = np.column_stack(np.divmod(problem.system.constraints.free, STRIDE))
+    return Matrices(elastic.copy(), variable.copy(), constant.copy(), dofs)
+
+
+@checks.keywords
+def stiffness_matrix(model: Model) -> sparse.csr_array:
+    """K alone, as in `matrices`. It needs no load, and the model may be free to move."""
+    with single_threaded_blas():
+        return System(checks.instance("model", model, Model)).stiffness.to_sparse()
+
+
+def _settings(model: Model, modes: int, preload: LoadChoice | None, membrane_only: bool, solver: str) -> Settings:
+    checks.instance("model", model, Model)
+    if preload is None:
+        preload = {PRELOAD: 1.0} if PRELOAD in model.load_cases else {}
+    membrane_only = checks.flag("membrane_only", membrane_only)
+    return Settings(checks.count("modes", modes), model._case_factors(preload), membrane_only, chosen_solver(solver))
+
+
+def _variable_load(model: Model, load: LoadChoice | None, preload: Mapping[str, float], reverse: bool) -> Factors:
+    if load is None:
+        load = {case: 1.0 for case in model.load_cases if case not in preload and case != PRELOAD}
+        if not load and preload:
+            raise InputError("the load is zero: every load is in the preload, so there is nothing to multiply")
+    sign = -1.0 if checks.flag("reverse", reverse) else 1.0
+    return {case: sign * factor for case, factor in model._case_factors(load).items()}
+
+
+def _names(model: Model, loads: Sequence[str] | None, preload: Factors) -> list[str]:
+    if loads is None:
+        loads = list(model._combinations) or [case for case in model.load_cases if case not in preload]
+    if not isinstance(loads, list | tuple) or not loads or not all(isinstance(name, str) for name in loads):
+        raise InputError(f"loads must list the names of load cases or combinations, not {loads!r}")
+    return list(dict.fromkeys(loads))
+
+
+def _statics(model: Model, loads: list[Factors], solver: str) -> list[StaticResult]:
+    with single_threaded_blas():
+        system = System(model)
+        loadings = [Loading(system.mesh, factors) for factors in loads]
+        _, states = solve_states(system, Solver(system.stiffness, chosen_solver(solver)), loadings)
+        if any(state.is_unloaded for state in states):
+            raise InputError("the load is zero; add a load")
+        return [_static_result(system, state) for state in states]
+
+
+def _static_result(system: System, state: State) -> StaticResult:
+    return StaticResult(system.mesh, state.displacements, reactions(system, state), state.stresses)
+
+
+def _unrefined(solution: Solution, settings: Settings) -> Result:
+    warn_if_coarse(solution, settings.modes)
+    noise = solution.round_off(settings.modes).max()
+    if noise > _NOTABLE_ROUND_OFF:
+        warn(f"the stiffness is so ill-conditioned that round-off may change the factors by {noise:.1%}")
+    return _result(solution, settings, None)
+
+
+def _result(solution: Solution, settings: Settings, errors: Array | None) -> Result:
+    spectrum = solution.spectrum
+    strain = solution.strain * spectrum.factors[0]
+    if strain > _NOTABLE_STRAIN:
+        warn(f"the strain reaches {strain:.0%} at the first factor; a real material fails long before it buckles so")
+    return Result(
+        _static_result(solution.system, solution.state),
+        spectrum.factors,
+        solution.modes(),
+        settings.modes,
+        errors,
+        spectrum.verified,
+        solution.system.layout.size,
+        cluster=max(30 * settings.tolerance, 1e-7),
+    )

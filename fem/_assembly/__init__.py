@@ -1,0 +1,1 @@
+"""From a Model to numbered unknowns, matrices and load vectors."""

@@ -1,0 +1,44 @@
+"""Reduce linear constraints to dependent unknowns written in terms of free ones."""
+
+from collections import defaultdict
+
+Row = dict[int, float]
+
+_CANCELLED = 1e-9
+
+
+def eliminate(rows: list[Row]) -> tuple[dict[int, Row], list[int]]:
+    """For rows Σ c u = 0: each dependent unknown as a sum of free ones, and in that order the rows that gave them.
+
+    A row that follows from earlier ones gives none.
+    """
+    dependent: dict[int, Row] = {}
+    users: dict[int, set[int]] = defaultdict(set)
+    used = []
+    for index, given in enumerate(rows):
+        row = _substitute(given, dependent)
+        if not row:
+            continue
+        largest = max(map(abs, row.values()))
+        # Among safe pivots take one that few expressions hold, so that a chain of equations costs linear time.
+        pivot = min((dof for dof in row if abs(row[dof]) >= 0.1 * largest), key=lambda dof: len(users[dof]))
+        scale = -1 / row.pop(pivot)
+        dependent[pivot] = {dof: scale * value for dof, value in row.items()}
+        for user in users.pop(pivot):
+            dependent[user] = _substitute(dependent[user], {pivot: dependent[pivot]})
+            for dof in row:
+                users[dof].add(user)
+        for dof in row:
+            users[dof].add(pivot)
+        used.append(index)
+    return dependent, used
+
+
+def _substitute(row: Row, dependent: dict[int, Row]) -> Row:
+    total: Row = defaultdict(float)
+    magnitude: Row = defaultdict(float)
+    for dof, coefficient in row.items():
+        for other, share in dependent.get(dof, {dof: 1.0}).items():
+            total[other] += coefficient * share
+            magnitude[other] += abs(coefficient * share)
+    return {dof: value for dof, value in total.items() if abs(value) > _CANCELLED * magnitude[dof]}

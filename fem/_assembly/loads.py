@@ -1,0 +1,172 @@
+"""Loads as nodal forces, imposed strains and load stiffness."""
+
+from functools import singledispatchmethod
+
+import numpy as np
+
+from elements import line
+from elements._arms import cross_matrices, turning_work
+from elements._types import Array
+from fem import _checks as checks
+from fem._assembly import surface_forces, tendons
+from fem._assembly.mesh import STRIDE, Mesh
+from fem._errors import InputError
+from fem._model import conditions as records
+from fem._model.restraints import evaluate_vectors
+
+
+class Loading:
+    """The sum of a model's loads, each times the factor of its case."""
+
+    def __init__(self, mesh: Mesh, factors: dict[str, float]) -> None:
+        self.mesh = mesh
+        #: Nodal forces and moments, (nodes, STRIDE).
+        self.forces = np.zeros((len(mesh.points), STRIDE))
+        #: By block: minus the derivative of the forces with respect to the displacements, (e, d, d).
+        self.stiffness: dict[int, Array] = {}
+        #: By block: the stresses (e, q, k) that temperature causes while nothing moves.
+        self.locked_stresses: dict[int, Array] = {}
+        self.settlements: list[tuple[records.Settlement, float]] = []
+        #: False if a load has no potential, unless the supports give it one.
+        self.conservative = True
+        for load in mesh.model._conditions:
+            if isinstance(load, records.Load) and factors.get(load.case):
+                self._add(load, factors[load.case])
+
+    @singledispatchmethod
+    def _add(self, load: records.Load, factor: float) -> None:
+        raise NotImplementedError(load)
+
+    @_add.register
+    def _(self, load: records.Settlement, factor: float) -> None:
+        self.settlements.append((load, factor))
+
+    @_add.register
+    def _(self, load: records.PointLoad, factor: float) -> None:
+        self.forces[load.points, 3:6] += factor * load.moment
+        if load.height is None:
+            self.forces[load.points, :3] += factor * load.force
+            return
+        for point in load.points:
+            index, row, local = self._carrier(point)
+            forces = np.zeros((1, self.mesh.blocks[index].nodes.shape[1], 3))
+            forces[0, local] = factor * load.force
+            self._apply(index, np.array([row]), forces, self._arms(index, load.height))
+
+    @_add.register
+    def _(self, load: records.DistributedLoad, factor: float) -> None:
+        for index, rows in self.mesh.model._loaded_parts(load):
+            patch = self._patch(index, rows)
+            force = factor * evaluate_vectors("force", load.force, patch.points)
+            force *= patch.plan_measure if load.on_plan else patch.measure
+            self._apply(index, rows, patch.to_nodes(force), self._arms(index, load.height))
+            if load.space_fixed:
+                self._add_unsymmetric(index, rows, patch.space_fixed_stiffness(force))
+
+    @_add.register
+    def _(self, load: records.SelfWeight, factor: float) -> None:
+        for index, rows in self.mesh.model._split(load.elements):
+            block, patch = self.mesh.blocks[index], self._patch(index, rows)
+            if block.elements.mass is None:
+                raise InputError(f"self-weight needs a density, but {self._name(index, rows)} has none")
+            mass = np.broadcast_to(block.elements.mass, (len(block.nodes), patch.points.shape[1]))[rows, :, None]
+            forces = patch.to_nodes(factor * mass * patch.measure * load.gravity)
+            self._apply(index, rows, forces, self._arms(index, None))
+
+    @_add.register
+    def _(self, load: records.Pressure, factor: float) -> None:
+        for index, rows in self.mesh.model._split(load.elements):
+            axes, patch = self.mesh.blocks[index].elements.axes, self._patch(index, rows)
+            if axes is None and patch.shape.dimension == 1:
+                raise InputError(f"pressure needs a beam or shell, but {self._name(index, rows)} has no normal")
+            pressure = factor * checks.evaluate("pressure", load.pressure, *np.moveaxis(patch.points, -1, 0))
+            spans = patch.spanning_vectors(None if axes is None else axes[rows, :, 1])
+            self._apply(index, rows, patch.to_nodes(-pressure[..., None] * np.cross(*spans)), None)
+            if load.follower:
+                self._add_unsymmetric(index, rows, patch.follower_stiffness(pressure, spans))
+
+    @_add.register
+    def _(self, load: records.EdgeLoad, factor: float) -> None:
+        for index, rows, local in self.mesh.edges(load.nodes):
+            block = self.mesh.blocks[index]
+            nodes = block.nodes[rows[:, None], local]
+            patch = surface_forces.Patch(line(block.group.shape.order), self.mesh.points[nodes])
+            force = factor * evaluate_vectors("force", load.force, patch.points) * patch.measure
+            np.add.at(self.forces[:, :3], nodes, patch.to_nodes(force))
+
+    @_add.register
+    def _(self, load: records.Temperature, factor: float) -> None:
+        for index, rows in self.mesh.model._split(load.elements):
+            block = self.mesh.blocks[index]
+            if block.group.expansion is None:
+                raise InputError(f"temperature needs an expansion, but {self._name(index, rows)} has none")
+            centres = (block.group.shape.at_centre.values @ block.elements.coordinates[rows])[:, 0].T
+            free = np.zeros((2, len(block.nodes)))
+            free[0, rows] = checks.evaluate("change", load.change, *centres)
+            free[1, rows] = checks.evaluate("gradient", load.gradient, *centres)
+            if block.elements.axes is None and free[1].any():
+                raise InputError(f"a temperature gradient cannot act on {self._name(index, rows)}, which has no depth")
+            stresses = block.elements.thermal_stresses(*(factor * block.group.expansion * free))
+            self.locked_stresses[index] = self.locked_stresses.get(index, 0.0) + stresses
+
+    @_add.register
+    def _(self, load: records.Tendon, factor: float) -> None:
+        for index, rows in self.mesh.model._split(load.elements):
+            cable = tendons.in_beams(self.mesh.blocks[index], rows, load.eccentricity)
+            local = np.broadcast_to(np.arange(cable.coordinates.shape[1]), cable.coordinates.shape[:2])
+            self._add_tendon(index, rows, local, *tendons.actions(cable, factor * load.force, load.external))
+
+    @_add.register
+    def _(self, load: records.EdgeTendon, factor: float) -> None:
+        for index, rows, local in self.mesh.edges(load.nodes):
+            cable = tendons.along_edges(self.mesh.blocks[index], rows, local)
+            self._add_tendon(index, rows, local, *tendons.actions(cable, factor * load.force, load.external))
+
+    def _add_tendon(self, index: int, rows: Array, local: Array, forces: Array, stiffness: Array) -> None:
+        block = self.mesh.blocks[index]
+        np.add.at(self.forces[:, :6], block.nodes[rows[:, None], local], forces)
+        dofs = (block.elements.node_dofs * local[:, :, None] + np.arange(6)).reshape(len(rows), -1)
+        where = rows[:, None, None], dofs[:, :, None], dofs[:, None, :]
+        np.add.at(self._by_node(index).reshape(self.stiffness[index].shape), where, stiffness)
+
+    def _patch(self, index: int, rows: Array) -> surface_forces.Patch:
+        elements = self.mesh.blocks[index].elements
+        return surface_forces.Patch(elements.shape, elements.coordinates[rows])
+
+    def _name(self, index: int, rows: Array) -> str:
+        block = self.mesh.blocks[index]
+        return f"{block.group.noun} {self.mesh.model._label('element', block.first + rows[0])}"
+
+    def _arms(self, index: int, height: float | None) -> Array | None:
+        block = self.mesh.blocks[index]
+        try:
+            return block.elements.load_arms(height)
+        except NotImplementedError:
+            raise InputError(f"a load cannot have a height on a {block.group.noun}") from None
+
+    def _carrier(self, node: int) -> tuple[int, int, int]:
+        """The block, row and local node of the element whose axes a load's height refers to; beams come first."""
+        for index, block in sorted(enumerate(self.mesh.blocks), key=lambda pair: pair[1].group.shape.dimension):
+            found = np.argwhere(self.mesh.original[block.nodes] == node)
+            if len(found) and block.elements.axes is not None:
+                return index, *found[0]
+        raise InputError(f"a load has a height at {self.mesh.describe(node)}, which is on no beam or shell")
+
+    def _by_node(self, index: int) -> Array:
+        """A block's load stiffness, viewed as (e, n, node_dofs, n, node_dofs)."""
+        block = self.mesh.blocks[index]
+        if index not in self.stiffness:
+            self.stiffness[index] = np.zeros((*block.dofs.shape, block.dofs.shape[1]))
+        return self.stiffness[index].reshape(len(block.nodes), *(block.nodes.shape[1], block.elements.node_dofs) * 2)
+
+    def _apply(self, index: int, rows: Array, forces: Array, arms: Array | None) -> None:
+        """Add forces (rows, n, 3) that act at the tips of arms (e, n, 3) from the nodes."""
+        nodes = self.mesh.blocks[index].nodes[rows]
+        np.add.at(self.forces[:, :3], nodes, forces)
+        if arms is not None:
+            np.add.at(self.forces[:, 3:6], nodes, (cross_matrices(arms[rows]) @ forces[..., None])[..., 0])
+            np.einsum("eninj->enij", self._by_node(index))[rows, :, 3:6, 3:6] -= turning_work(forces, arms[rows])
+
+    def _add_unsymmetric(self, index: int, rows: Array, stiffness: Array) -> None:
+        self.conservative = False
+        self._by_node(index)[rows, :, :3, :, :3] += stiffness

@@ -1,0 +1,75 @@
+"""A model assembled: its mesh, numbering and elastic stiffness, and the stiffness that stresses and loads add."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from elements._types import Array
+from fem._assembly.constraints import OUT_OF_PLANE, Constraints, unit_directions
+from fem._assembly.loads import Loading
+from fem._assembly.mesh import STRIDE, Mesh
+from fem._assembly.operator import Layout, Operator
+from fem._errors import InputError
+from fem._model.conditions import DOF_NAMES, Spring
+from fem._model.model import Model
+
+
+class System:
+    """The layout holds the mesh's blocks in order, then one block for each spring condition."""
+
+    def __init__(self, model: Model) -> None:
+        self.mesh = Mesh(model)
+        self.constraints = Constraints(self.mesh)
+        self.springs = [spring for spring in model._conditions if isinstance(spring, Spring)]
+        springs = [self._spring_matrices(spring) for spring in self.springs]
+        self.layout = Layout(self.constraints, [block.dofs for block in self.mesh.blocks] + [s[0] for s in springs])
+        matrices = [np.ascontiguousarray(block.elements.stiffness(), dtype=float) for block in self.mesh.blocks]
+        self.stiffness = Operator(self.layout, matrices + [s[1] for s in springs])
+
+    def _spring_matrices(self, spring: Spring) -> tuple[Array, Array]:
+        count, ends = spring.points.shape
+        dofs = (STRIDE * spring.points[:, :, None] + np.array(spring.dofs)).reshape(count, -1)
+        if spring.direction is None:
+            one_end = np.tile(np.eye(len(spring.dofs)), (count, 1, 1))
+        else:
+            vectors = unit_directions(spring.direction, self.mesh.points[spring.points[:, 0]])
+            one_end = vectors[:, :, None] * vectors[:, None, :]
+        return dofs, spring.stiffness * np.kron(np.array([[1.0, -1.0], [-1.0, 1.0]])[:ends, :ends], one_end)
+
+    def operator(self, matrices: Sequence[Array | None]) -> Operator:
+        """The operator with these matrices for the mesh's blocks, and none for the springs."""
+        return Operator(self.layout, [*matrices, *[None] * len(self.springs)])
+
+    def nodal_forces(self, loading: Loading) -> Array:
+        """The load in the full numbering, temperature included; refuses any part that would act on nothing."""
+        forces = loading.forces.ravel().copy()
+        for index, stresses in loading.locked_stresses.items():
+            block = self.mesh.blocks[index]
+            np.subtract.at(forces, block.dofs, block.elements.internal_forces(stresses))
+        magnitudes = np.abs(forces).reshape(-1, STRIDE) / np.array([1.0] * 3 + [self.mesh.size] * 4)
+        loaded = magnitudes > 1e-9 * magnitudes.max()
+        faults = [(loaded & ~self.constraints.active.reshape(-1, STRIDE), "where no element resists it")]
+        if self.mesh.model.planar:
+            outward = np.zeros_like(loaded)
+            outward[:, OUT_OF_PLANE] = loaded[:, OUT_OF_PLANE]
+            faults.append((outward, "out of the x-z plane of a planar model"))
+        for lost, reason in faults:
+            if lost.any():
+                node, dof = np.argwhere(lost)[0]
+                raise InputError(f"a load acts on {DOF_NAMES[dof]} of {self.mesh.describe(node)}, {reason}")
+        return forces
+
+    def stresses(self, displacements: Array, loading: Loading | None = None) -> list[Array]:
+        """Each block's stresses (e, q, k) under displacements in the full numbering."""
+        stresses = [block.elements.stresses(displacements[block.dofs]) for block in self.mesh.blocks]
+        for index, locked in loading.locked_stresses.items() if loading else ():
+            stresses[index] = stresses[index] + locked
+        return stresses
+
+    def geometric_stiffness(self, stresses: Sequence[Array], loading: Loading, membrane_only: bool) -> Operator:
+        """The stiffness of these stresses and of the loads that cause them."""
+        matrices = []
+        for index, (block, own) in enumerate(zip(self.mesh.blocks, stresses, strict=True)):
+            matrix = np.ascontiguousarray(block.elements.geometric_stiffness(own, membrane_only), dtype=float)
+            matrices.append(matrix + loading.stiffness[index] if index in loading.stiffness else matrix)
+        return self.operator(matrices)

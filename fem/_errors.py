@@ -1,0 +1,35 @@
+"""What goes wrong, and how the user hears of it."""
+
+import sys
+import warnings
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class FemError(Exception):
+    """Base of every error that vaultfem raises. The message names the cause."""
+
+
+class InputError(FemError, ValueError):
+    """A value, name or file that makes no sense."""
+
+
+class MechanismError(FemError):
+    """Part of the structure moves without resistance."""
+
+
+class NoBucklingError(FemError):
+    """The load does not buckle the structure, or not in as many modes as were asked for."""
+
+
+class FemWarning(UserWarning):
+    """The result stands, with a reservation that the message states."""
+
+
+def warn(message: str) -> None:
+    """Issue a FemWarning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FemWarning, stacklevel=level)

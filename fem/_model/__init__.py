@@ -1,0 +1,1 @@
+"""The description of a structure: materials, sections, elements, supports and loads."""

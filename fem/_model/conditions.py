@@ -1,0 +1,129 @@
+"""Supports, joints and loads as a model holds them: plain records, checked when they were made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from elements._types import Array
+from fem._checks import Field
+
+DOF_NAMES = ("ux", "uy", "uz", "rx", "ry", "rz", "warp")
+#: The load case that a load joins by default, and the one that buckling holds constant by default.
+DEFAULT_CASE, PRELOAD = "default", "preload"
+#: The built-in set of every node or element.
+ALL = "all"
+
+#: The name of a set, or numbers.
+Selection = str | Array
+#: Three fields, or one function of x, y and z that returns three components.
+VectorField = tuple[Field, ...] | Callable[..., Any]
+
+
+def is_all(selection: Selection) -> bool:
+    return isinstance(selection, str) and selection == ALL
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A record. Fields named ``nodes`` and ``elements`` grow with a finer mesh; ``points`` are single nodes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Load(Condition):
+    case: str
+
+
+@dataclass(frozen=True, eq=False)
+class Support(Condition):
+    """Holds the unknowns ``dofs``; with a direction, only their component along it."""
+
+    nodes: Selection
+    dofs: tuple[int, ...]
+    direction: VectorField | None
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement(Load):
+    support: Support
+    value: Field
+
+
+@dataclass(frozen=True, eq=False)
+class Equation(Condition):
+    points: Array
+    dofs: Array
+    coefficients: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Spring(Condition):
+    points: Array  # (s, 1) to the ground, or (s, 2)
+    dofs: tuple[int, ...]
+    direction: VectorField | None
+    stiffness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Hinge(Condition):
+    nodes: Selection
+    elements: Selection
+    axis: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class PointLoad(Load):
+    points: Array
+    force: Array
+    moment: Array
+    height: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class DistributedLoad(Load):
+    elements: Selection
+    dimension: int
+    force: VectorField
+    on_plan: bool
+    space_fixed: bool
+    height: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeLoad(Load):
+    nodes: Selection
+    force: VectorField
+
+
+@dataclass(frozen=True, eq=False)
+class Pressure(Load):
+    elements: Selection
+    pressure: Field
+    follower: bool
+
+
+@dataclass(frozen=True, eq=False)
+class SelfWeight(Load):
+    elements: Selection
+    gravity: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Temperature(Load):
+    elements: Selection
+    change: Field
+    gradient: Field
+
+
+@dataclass(frozen=True, eq=False)
+class Tendon(Load):
+    elements: Selection
+    force: float
+    eccentricity: Field
+    external: bool
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeTendon(Load):
+    nodes: Selection
+    force: float
+    external: bool

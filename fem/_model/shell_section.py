@@ -1,0 +1,125 @@
+"""Stiffness of a shell wall: plain, ribbed, corrugated or given."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from elements._shapes import gauss
+from elements._types import Array
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.material import Material
+from fem._model.section import Section
+
+
+def plain_stiffness(thickness: Array, material: Material) -> Array:
+    """The matrices (e, 8, 8) of a uniform wall: membrane, bending, then transverse shear."""
+    nu = material.nu
+    plane = material.E / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
+    t = thickness[:, None, None]
+    matrices = np.zeros((len(thickness), 8, 8))
+    matrices[:, :3, :3], matrices[:, 3:6, 3:6] = t * plane, t**3 / 12 * plane
+    matrices[:, 6:, 6:] = 5 / 6 * material.G * t * np.eye(2)
+    return matrices
+
+
+@checks.checked_fields
+@dataclass(frozen=True, eq=False)
+class ShellSection:
+    """An orthotropic or anisotropic shell wall, in the shell's local axes.
+
+    ``membrane``, ``bending`` and ``coupling`` are the 3 x 3 matrices A, D and B for the components xx, yy, xy, with
+    engineering shear strain. ``shear`` is the transverse stiffness along x and y, and ``mass`` is per unit area.
+    On a generated roof, x runs along the length and y round the profile.
+
+    >>> wall = ShellSection.corrugated(thickness=0.001, material=Material(E=2e11), pitch=0.2, depth=0.05)
+    >>> bool(wall.bending[1, 1] > 1000 * wall.bending[0, 0])
+    True
+    """
+
+    membrane: Any
+    bending: Any
+    shear: Any
+    coupling: Any = None
+    mass: float | None = None
+    expansion: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.coupling is None:
+            object.__setattr__(self, "coupling", np.zeros((3, 3)))
+        for name, shape in (("membrane", (3, 3)), ("bending", (3, 3)), ("coupling", (3, 3)), ("shear", (2,))):
+            object.__setattr__(self, name, checks.array(name, getattr(self, name), shape))
+        if self.mass is not None:
+            checks.positive("mass", self.mass)
+        if self.expansion is not None:
+            checks.number("expansion", self.expansion)
+        matrix = self.matrix
+        if (np.diag(matrix) > 0).all():
+            scaled = matrix / np.sqrt(np.outer(np.diag(matrix), np.diag(matrix)))
+            if np.allclose(scaled, scaled.T, rtol=0, atol=1e-9) and np.linalg.eigvalsh(scaled)[0] > 1e-12:
+                return
+        raise InputError("a shell section's stiffness must be symmetric and positive definite")
+
+    @property
+    def matrix(self) -> Array:
+        """The 8 x 8 stiffness for Nx, Ny, Nxy, Mx, My, Mxy, Qx and Qy."""
+        matrix = np.diag([0.0] * 6 + list(self.shear))
+        matrix[:6, :6] = np.block([[self.membrane, self.coupling], [self.coupling.T, self.bending]])
+        return matrix
+
+    @classmethod
+    def _of(cls, matrix: Array, area: float, material: Material) -> Self:
+        mass = None if material.density is None else material.density * area
+        return cls(matrix[:3, :3], matrix[3:6, 3:6], np.diag(matrix)[6:], matrix[:3, 3:6], mass, material.expansion)
+
+    @classmethod
+    @checks.keywords
+    def ribbed(
+        cls, thickness: float, material: Material, rib: Section, spacing: float, offset: float = 0.0, along: str = "y"
+    ) -> Self:
+        """A plate with close ribs along local x or y, smeared. Their centroid lies ``offset`` above its middle."""
+        matrix, axis = _plate(thickness, material, along)
+        checks.instance("rib", rib, Section)
+        spacing, offset = checks.positive("spacing", spacing), checks.number("offset", offset)
+        stretch = np.zeros(8)
+        stretch[[axis, 3 + axis]] = 1.0, offset
+        matrix += material.E * rib.A / spacing * np.outer(stretch, stretch)
+        matrix[3 + axis, 3 + axis] += material.E * rib.Iy / spacing
+        matrix[5, 5] += material.G * rib.J / (4 * spacing)
+        matrix[6 + axis, 6 + axis] += material.G * (rib.shear_areas[1] if rib.shear_areas else rib.A) / spacing
+        return cls._of(matrix, thickness + rib.A / spacing, material)
+
+    @classmethod
+    @checks.keywords
+    def corrugated(cls, thickness: float, material: Material, pitch: float, depth: float, along: str = "y") -> Self:
+        """A sheet with sine waves of this pitch and crest-to-trough depth, whose crests run along local x or y.
+
+        The stiffnesses follow from the strain energy of one wave under uniform forces and moments.
+        """
+        plate, stiff = _plate(thickness, material, along)
+        soft, nu = 1 - stiff, material.nu
+        amplitude, wavenumber = checks.positive("depth", depth) / 2, 2 * math.pi / checks.positive("pitch", pitch)
+        phase, weights = gauss(64)
+        height = amplitude * np.sin(phase * math.pi / 2)
+        secant = np.hypot(1.0, amplitude * wavenumber * np.cos(phase * math.pi / 2))
+        developed, mean_cosine = weights @ secant / 2, weights @ (1 / secant) / 2
+        spread = weights @ (height**2 * secant) / 2
+        stretching, bending, sheet = plate[0, 0], plate[3, 3], material.E * thickness
+        matrix = np.zeros((8, 8))
+        matrix[soft, soft] = 1 / (spread / bending + mean_cosine / stretching)
+        matrix[stiff, stiff] = sheet * developed + nu**2 * matrix[soft, soft]
+        matrix[3 + soft, 3 + soft] = bending / developed
+        matrix[3 + stiff, 3 + stiff] = sheet * spread + bending * mean_cosine
+        matrix[0, 1] = matrix[1, 0] = nu * matrix[soft, soft]
+        matrix[3, 4] = matrix[4, 3] = nu * matrix[3 + soft, 3 + soft]
+        matrix[2, 2], matrix[5, 5] = plate[2, 2] / developed, plate[5, 5] * developed
+        matrix[6, 6] = matrix[7, 7] = plate[6, 6] / developed
+        return cls._of(matrix, thickness * developed, material)
+
+
+def _plate(thickness: float, material: Material, along: str) -> tuple[Array, int]:
+    checks.instance("material", material, Material)
+    matrix = plain_stiffness(np.array([checks.positive("thickness", thickness)]), material)[0]
+    return matrix, "xy".index(checks.choice("direction", along, ("x", "y")))

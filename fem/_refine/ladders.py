@@ -1,0 +1,136 @@
+"""The two ways to refine a model."""
+
+import numpy as np
+
+from elements import line
+from elements._types import Array
+from fem._errors import warn
+from fem._model.model import Model
+from fem._model.origin import Grid, Origin, inventory
+from fem._refine.resolution import RoofMesh
+from fem._refine.subdivision import Subdivision, is_divisible
+from fem._refine.transfer import selections, transferred
+from fem._solve.problem import Solution
+from fem._solve.refinement import Ladder
+
+# By the number of parameters: the order that refinement starts from, its step, and the highest before elements halve.
+_ORDERS = {1: (6, 2, 12), 2: (4, 1, 8)}
+_MODES_PER_ARCH_ELEMENT = 1.5
+
+
+class Subdividing:
+    """Any model: cut its elements."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._dofs = model, 0
+
+    def first(self, modes: int) -> Model:
+        return self._model
+
+    def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
+        self._dofs = solution.system.layout.size
+        return 0.0, False
+
+    def finer(self, most_dofs: int) -> Model | None:
+        growth = max((2**group.shape.dimension for group in self._model._groups if is_divisible(group)), default=1)
+        if growth * self._dofs > most_dofs:
+            return None
+        self._model = Subdivision(self._model).model
+        return self._model
+
+
+class Regenerating:
+    """A generated model: raise the order on the exact geometry, and cut where waves or edge layers need it."""
+
+    def __init__(self, model: Model, origin: Origin) -> None:
+        self._model, self._origin = model, origin
+        self._added = model._conditions[origin.counts[2] :]
+        points = [value.ravel() for c in self._added for _, value in selections(c) if not isinstance(value, str)]
+        # Mesh lines through the nodes that the user loaded or held keep those nodes in every mesh.
+        self._stations = _parameters(origin.grid, np.concatenate(points)) if points else None
+        self._grid = origin.grid if self._stations is None else origin.grid.with_breaks(*self._stations)
+        self._cuts: list[Array] | None = None
+        self._dofs_per_node = 6.0
+
+    def first(self, modes: int) -> Model:
+        grid = self._grid
+        while len(grid.breaks) == 1 and _MODES_PER_ARCH_ELEMENT * (len(grid.breaks[0]) - 1) < modes:
+            grid = grid.halved(grid.order)
+        self._grid = Grid(grid.breaks, _ORDERS[len(grid.breaks)][0])
+        return self._build()
+
+    def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
+        self._dofs_per_node = solution.system.layout.size / self._grid.node_count
+        if len(self._grid.breaks) == 1:
+            return 0.0, False
+        roof = RoofMesh(solution, self._grid)
+        waves = roof.wave_breaks(solution.spectrum.factors[modes - 1])
+        unseen, layers = roof.layers(self._origin.soft_lines, modes, tol / 4)
+        self._cuts = [np.concatenate(pair) for pair in zip(waves, layers, strict=True)]
+        return unseen, any(map(len, waves))
+
+    def finer(self, most_dofs: int) -> Model | None:
+        grid = self._grid if self._cuts is None else self._grid.with_breaks(*self._cuts)
+        _, step, highest = _ORDERS[len(grid.breaks)]
+        grid = Grid(grid.breaks, grid.order + step) if grid.order < highest else grid.halved(highest * 3 // 4)
+        if self._dofs_per_node * grid.node_count > most_dofs:
+            return None
+        self._grid, self._cuts = grid, None
+        return self._build()
+
+    def _build(self) -> Model:
+        own, grid = self._origin.grid, self._grid
+        if grid.order == own.order and all(map(np.array_equal, grid.breaks, own.breaks)):
+            return self._model
+        model = self._origin.build(grid)
+
+        def same_nodes(numbers: Array) -> Array:
+            return np.reshape([model.node_at(point) for point in self._model.nodes[numbers.ravel()]], numbers.shape)
+
+        model._conditions += [transferred(c, {"points": same_nodes, "nodes": same_nodes}) for c in self._added]
+        model._combinations = dict(self._model._combinations)
+        return model
+
+
+def _parameters(grid: Grid, nodes: Array) -> list[Array]:
+    """Where nodes of a grid lie along each of its parameters."""
+    fractions = (line(grid.order).nodes[:-1, 0] + 1) / 2
+    axes = [np.append(breaks[:-1, None] + np.diff(breaks)[:, None] * fractions, breaks[-1]) for breaks in grid.breaks]
+    places = np.unravel_index(nodes, [len(axis) for axis in axes], order="F")
+    return [axis[place] for axis, place in zip(axes, places, strict=True)]
+
+
+def _can_regenerate(model: Model, origin: Origin) -> bool:
+    """Whether all that the user added refers to the generator's sets, or to single nodes."""
+    counts, sets = inventory(model)
+    if counts[:2] != origin.counts[:2]:
+        return False
+    for condition in model._conditions[origin.counts[2] :]:
+        for name, value in selections(condition):
+            if isinstance(value, str):
+                key = name.removesuffix("s"), value
+                if sets.get(key) is not origin.sets.get(key):
+                    return False
+            elif name == "elements" or (name == "nodes" and len(value) > 2) or value.max() >= origin.grid.node_count:
+                return False
+    return True
+
+
+def ladder_for(model: Model) -> Ladder:
+    origin = model._origin
+    return Regenerating(model, origin) if origin and _can_regenerate(model, origin) else Subdividing(model)
+
+
+def warn_if_coarse(solution: Solution, modes: int) -> None:
+    """Without ``tol`` nothing is refined, but a generator's mesh can still be seen to be too coarse."""
+    model = solution.system.mesh.model
+    origin = model._origin
+    if origin is None or len(model._groups) != origin.counts[1] or origin.parameters["elements"] is not None:
+        return
+    grid = origin.grid
+    if len(grid.breaks) == 1:
+        coarse = modes > grid.node_count / 4
+    else:
+        coarse = any(map(len, RoofMesh(solution, grid).wave_breaks(solution.spectrum.factors[modes - 1])))
+    if coarse:
+        warn("the default mesh may be too coarse for the shortest waves of these modes; pass tol to refine it")

@@ -1,0 +1,72 @@
+"""Label modes as symmetric or antisymmetric about the middle planes of a structure."""
+
+import numpy as np
+
+from elements._types import Array
+
+Label = str | None
+
+_NEARLY_ONE = 0.99
+
+
+def _mirror_images(points: Array, axis: int) -> Array | None:
+    """The node at the mirror image of each, or None if some node has none."""
+    from scipy.spatial import KDTree
+
+    extents = np.ptp(points, axis=0)
+    tolerance = 1e-6 * extents.max()
+    if extents[axis] <= tolerance:
+        return None
+    mirrored = points.copy()
+    mirrored[:, axis] = points[:, axis].min() + points[:, axis].max() - points[:, axis]
+    distances, images = KDTree(points).query(mirrored, distance_upper_bound=tolerance)
+    return images if np.isfinite(distances).all() else None
+
+
+def main_axis(points: Array) -> str:
+    """The axis whose mirror plane is meant by "symmetric": across a roof, along an arch, or up a column."""
+    extents = np.ptp(points, axis=0)
+    return next((name for name in "yx" if extents["xyz".index(name)] > 1e-6 * extents.max()), "z")
+
+
+def classify(points: Array, modes: Array, factors: Array, cluster: float) -> tuple[Array, dict[str, list[Label]]]:
+    """Label modes (m, nodes, 6) for each axis; those whose factors agree to ``cluster`` are first unmixed.
+
+    Returns the mixture (m, m) whose rows give the labelled modes from the given ones.
+    """
+    weighted = modes * np.repeat([1.0, 1e-4 * np.ptp(points, axis=0).max()], 3)
+    forms = {}
+    for axis, name in enumerate("xyz"):
+        images = _mirror_images(points, axis)
+        if images is not None:
+            shapes, flip = weighted.copy(), np.where(np.arange(3) == axis, -1.0, 1.0)
+            # Where one arbitrary point holds the structure along the axis, the mode carries a rigid shift.
+            shapes[:, :, axis] -= 0.999 * shapes[:, :, axis].mean(axis=1, keepdims=True)
+            reflected = (shapes[:, images] * np.concatenate([flip, -flip])).reshape(len(modes), -1)
+            flat = shapes.reshape(len(modes), -1)
+            forms[name] = flat @ reflected.T, flat @ flat.T
+    mixture = np.eye(len(modes))
+    for members in np.split(np.arange(len(modes)), 1 + np.flatnonzero(np.diff(factors) > cluster * factors[1:])):
+        if len(members) > 1 and forms:
+            block = np.ix_(members, members)
+            mixture[block] = _unmix([(mirror[block], norm[block]) for mirror, norm in forms.values()], factors[members])
+    labels: dict[str, list[Label]] = {name: [None] * len(modes) for name in "xyz"}
+    for name, pair in forms.items():
+        mirror, norm = (np.diag(mixture @ form @ mixture.T) for form in pair)
+        labels[name] = [
+            "symmetric" if ratio > _NEARLY_ONE else "antisymmetric" if ratio < -_NEARLY_ONE else None
+            for ratio in mirror / norm
+        ]
+    return mixture, labels
+
+
+def _unmix(forms: list[tuple[Array, Array]], factors: Array) -> Array:
+    """Combinations (as rows) of one cluster that each mirror keeps or reverses, in the order of their factors."""
+    # The modes are orthonormal in K, where a mirror that maps the cluster onto itself is a symmetric matrix.
+    combined = np.diag(0.1 * (factors - factors[0]) / (np.ptp(factors) or 1.0))
+    for weight, (mirror, norm) in zip((1.0, 3.0, 9.0), forms, strict=False):
+        action = np.linalg.solve(norm, mirror)
+        if np.allclose(action @ action, np.eye(len(factors)), atol=1 - _NEARLY_ONE):
+            combined += weight * (action + action.T) / 2
+    rows = np.linalg.eigh(combined)[1].T
+    return rows[np.argsort(rows**2 @ factors, kind="stable")]

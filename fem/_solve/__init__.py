@@ -1,0 +1,1 @@
+"""Factorisation, the static and buckling solves, and refinement."""

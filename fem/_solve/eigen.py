@@ -1,0 +1,148 @@
+"""The lowest positive factors of a symmetric (K + λ Kg) x = 0, with proof that none was missed.
+
+By Sylvester's law of inertia, K + σ Kg has as many negative pivots as there are factors between 0 and σ.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import LinAlgError, eigh
+
+from elements._types import Array
+from fem._assembly.operator import Operator
+from fem._errors import FemError
+from fem._solve.backends import DenseFactor, SingularError
+from fem._solve.linear import Factorisation, Solver
+from fem._solve.statics import probe
+from fem._solve.subspace import Subspace
+
+LARGEST_DENSE = 160
+#: Factors this many times the smallest in magnitude, of either sign, are round-off.
+NOISE_RATIO = 1e9
+# The count is taken this far above the last factor wanted.
+_MARGIN = 2e-3
+# Factors this close together are one repeated factor.
+_CLUSTER = 1e-6
+_MOST_SHIFTS, _MOST_STEPS = 60, 60
+
+
+class TooFewModes(Exception):
+    def __init__(self, found: int) -> None:
+        self.found = found
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """At least the factors asked for, ascending, and vectors (size, m) with xᵀKx = 1."""
+
+    factors: Array
+    vectors: Array
+    verified: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Pencil:
+    """The problem, with the factor beyond which a mode has no physical meaning."""
+
+    stiffness: Operator
+    geometric: Operator
+    limit: float
+
+
+def solve_dense(pencil: Pencil, count: int) -> Spectrum | None:
+    """A small problem by LAPACK; None if the count disagrees, which round-off can cause."""
+    scale = pencil.stiffness.scale**-0.5
+    stiffness, geometric = (
+        matrix.to_dense() * scale * scale[:, None] for matrix in (pencil.stiffness, pencil.geometric)
+    )
+    try:
+        values, vectors = eigh(geometric, stiffness, check_finite=False)
+    except LinAlgError:
+        return None
+    factors = -1 / values[values < -max(1 / pencil.limit, np.abs(values).max() / NOISE_RATIO)]
+    if len(factors) < count:
+        raise TooFewModes(len(factors))
+    shift = factors[count - 1] * (1 + _MARGIN)
+    below = int(np.count_nonzero(factors < shift))
+    try:
+        if DenseFactor(stiffness + shift * geometric, expect_definite=False).negatives != below:
+            return None
+    except SingularError:
+        return None
+    return Spectrum(factors[:below], vectors[:, :below] * scale[:, None], verified=True)
+
+
+class Search:
+    """Find the first ``count`` factors by moving a shift until the Ritz values below it match its pivot count."""
+
+    def __init__(
+        self, pencil: Pencil, solver: Solver, count: int, tolerance: float, on_step: Callable[[], None]
+    ) -> None:
+        self._pencil, self._solver, self._count, self._tolerance = pencil, solver, count, tolerance
+        self.space = Subspace(pencil.stiffness, pencil.geometric, on_step)
+
+    def explore(self, unshifted: Factorisation) -> None:
+        """Get first estimates from the factorisation that is already at hand."""
+        self.space.converge(unshifted, self._count, 1e-4, steps=12)
+
+    def finish(self, guess: float = np.inf) -> Spectrum:
+        """``guess`` is an estimate of the last factor, such as a coarser mesh gives."""
+        count, space = self._count, self.space
+        low, high = 0.0, np.inf  # fewer than ``count`` factors lie below low; too many to find lie below high
+        shift = min(min(guess, space.factors(count)[-1]) * (1 + _MARGIN), self._ceiling())
+        if not np.isfinite(shift):
+            raise TooFewModes(0)
+        for _ in range(_MOST_SHIFTS):
+            factor, shift = self._factor_near(shift)
+            below = factor.negatives
+            if below < count and shift >= self._ceiling() * (1 - _MARGIN):
+                raise TooFewModes(below)
+            if below > count + max(count, 12):
+                high = shift
+            elif below >= count:
+                if space.converge(factor, below, self._tolerance, _MOST_STEPS, shift):
+                    return Spectrum(space.factors(below), space.vectors(below), verified=True)
+                high = shift
+            else:
+                low = shift
+                settled = space.converge(factor, count, self._tolerance, _MOST_STEPS // 4)
+                # In a cluster too large to find whole, it is enough to prove that all below it were found.
+                at_cluster = settled and space.factors(count)[-1] <= shift * (1 + 2 * _CLUSTER)
+                if at_cluster and (not below or space.converge(factor, below, self._tolerance, _MOST_STEPS, shift)):
+                    return Spectrum(space.factors(count), space.vectors(count), verified=True)
+            del factor
+            shift = self._next_shift(low, high)
+        raise FemError("the eigenvalue iteration did not converge; the stiffness is too ill-conditioned")
+
+    def _ceiling(self) -> float:
+        largest = np.abs(self.space.values).max(initial=0.0)
+        return min(self._pencil.limit, NOISE_RATIO / largest if largest else np.inf)
+
+    def _next_shift(self, low: float, high: float) -> float:
+        last = self.space.factors(self._count)[-1]
+        for candidate in (last * (1 + _MARGIN), last * (1 + _MARGIN**2 * 10), last * (1 - _CLUSTER)):
+            if low * (1 + _CLUSTER / 2) < candidate < high * (1 - _CLUSTER / 2):
+                return min(candidate, self._ceiling())
+        if not np.isfinite(high):
+            return min(max(30 * low, last * (1 + _MARGIN)), self._ceiling())
+        return float(np.sqrt(low * high)) if low else min(high / 2, 0.9 * self.space.factors(1)[0])
+
+    def _factor_near(self, shift: float) -> tuple[Factorisation, float]:
+        """Factorise at the shift or just under it, and check by a solve that the pivots were stable."""
+        stiffness, geometric = self._pencil.stiffness, self._pencil.geometric
+        root = np.sqrt(stiffness.scale)[:, None]
+        right = probe(len(root)) * root
+        for nudge in (0.0, 3e-7, 1e-5, 3e-4):
+            moved = shift * (1 - nudge)
+            try:
+                factor = self._solver.factor(stiffness, geometric, moved)
+            except SingularError:
+                continue
+            x = factor.solve(right)
+            elastic, stressed = stiffness @ x, moved * (geometric @ x)
+            size = np.linalg.norm(x * root) + np.linalg.norm(stressed / root)
+            if np.linalg.norm((elastic + stressed - right) / root) <= 1e-9 * size:
+                return factor, moved
+            del factor
+        raise FemError(f"the stiffness cannot be factorised stably near the factor {shift:.6g}")

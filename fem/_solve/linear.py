@@ -1,0 +1,107 @@
+"""Solve with K + shift Kg: condense the elements' interiors, then factorise what remains."""
+
+import numpy as np
+from scipy import sparse
+
+from elements._types import Array
+from fem._assembly.operator import Operator, assemble_dense
+from fem._assembly.pattern import Pattern
+from fem._solve import condensation
+from fem._solve.backends import DenseFactor, Factor, SingularError, sparse_backend
+from fem._solve.condensation import Eliminated, Partition
+
+_LARGEST_DENSE = 700
+_FEWEST_WORTH_CONDENSING = 6
+
+
+class Solver:
+    """Factorises matrices that share the layout of ``stiffness``, with one ordering for all."""
+
+    def __init__(self, stiffness: Operator, solver: str = "auto") -> None:
+        layout, constraints = stiffness.layout, stiffness.layout.constraints
+        self.size, held = constraints.size, constraints.slots
+        uses = np.bincount(np.concatenate([slots.ravel() for slots in layout.slots]), minlength=held + 1)
+        private = uses == 1
+        if constraints.basis is not None:
+            private[self.size :] = private[constraints.basis[self.size :].indices] = False
+        private[held] = True
+        remains = np.ones(held + 1, dtype=bool)
+        splits = []
+        for slots in layout.slots:
+            needed = (slots != held).any(axis=0)
+            inner = needed & private[slots].all(axis=0)
+            inner &= np.count_nonzero(inner) >= _FEWEST_WORTH_CONDENSING
+            remains[slots[:, inner]] = False
+            splits.append((np.flatnonzero(inner), np.flatnonzero(needed & ~inner)))
+        remains[held] = True
+        numbers = np.cumsum(remains) - 1
+        self._parts = []
+        for slots, (inner, outer) in zip(layout.slots, splits, strict=True):
+            inner_slots = slots.take(inner, axis=1)
+            self._parts.append(
+                Partition(inner, outer, inner_slots, numbers[slots.take(outer, axis=1)], inner_slots == held)
+            )
+        self._slots, self._outer_slots = held, int(numbers[held])
+        self._outer = np.flatnonzero(remains[: self.size])
+        self._basis = None if constraints.basis is None else constraints.basis[remains[:-1]][:, self._outer]
+        # A unit diagonal makes the choice of pivots independent of the units.
+        self._scale = stiffness.scale[self._outer, None] ** -0.5
+        self._pattern = None
+        if len(self._outer) > _LARGEST_DENSE or (solver == "pardiso" and len(self._outer)):
+            self._backend, self._upper = sparse_backend(solver, len(self._outer))
+            blocks = [part.outer_numbers for part in self._parts]
+            self._pattern = Pattern(blocks, self._outer_slots, self._upper and self._basis is None)
+
+    def factor(self, stiffness: Operator, geometric: Operator | None = None, shift: float = 0.0) -> "Factorisation":
+        """Factorise stiffness + shift geometric, or raise SingularError."""
+        eliminated, remainders = [], []
+        for index, (part, a) in enumerate(zip(self._parts, stiffness.matrices, strict=True)):
+            assert a is not None
+            b = None if geometric is None else geometric.matrices[index]
+            inner, remainder = condensation.condense(part, a, a if b is None else b, 0.0 if b is None else float(shift))
+            eliminated.append(inner)
+            remainders.append(remainder)
+        if self._pattern is None:
+            blocks = [part.outer_numbers for part in self._parts]
+            matrix = assemble_dense(blocks, remainders, self._outer_slots, self._basis)
+            matrix *= self._scale
+            matrix *= self._scale.T
+            return Factorisation(self, eliminated, DenseFactor(matrix, expect_definite=geometric is None))
+        assembled = self._pattern.assemble(remainders)
+        del remainders, remainder
+        return Factorisation(self, eliminated, self._backend(self._scaled(assembled)))
+
+    def _scaled(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        if self._basis is not None:
+            matrix = sparse.csr_array(self._basis.T @ matrix @ self._basis)
+            if not matrix.diagonal().all():
+                raise SingularError
+            matrix = sparse.triu(matrix, format="csr") if self._upper else matrix
+            matrix.sort_indices()
+        matrix.data *= self._scale[:, 0][matrix.indices]
+        matrix.data *= np.repeat(self._scale[:, 0], np.diff(matrix.indptr))
+        return matrix
+
+
+class Factorisation:
+    """By Haynsworth's theorem, the negative eigenvalues are those of the interiors plus those of the rest."""
+
+    def __init__(self, solver: Solver, eliminated: list[Eliminated], outer: Factor) -> None:
+        self._solver, self._outer = solver, outer
+        self._interiors = [pair for pair in zip(solver._parts, eliminated, strict=True) if len(pair[0].inner)]
+        self.negatives = outer.negatives + sum(int(np.count_nonzero(inner.signs < 0)) for inner in eliminated)
+
+    def solve(self, right: Array) -> Array:
+        """The solution for right-hand sides (size, m)."""
+        solver, columns = self._solver, right.shape[1]
+        values = np.zeros((solver._slots + 1, columns))
+        values[: solver.size] = right
+        outer = np.zeros((solver._outer_slots + 1, columns))
+        halves = [condensation.forward(part, inner, values, outer) for part, inner in self._interiors]
+        carried = outer[:-1] if solver._basis is None else solver._basis.T @ outer[:-1]
+        free = solver._scale * self._outer.solve(solver._scale * (right[solver._outer] + carried))
+        values[solver._outer] = free
+        outer[:-1], outer[-1] = free if solver._basis is None else solver._basis @ free, 0.0
+        for (part, inner), half in zip(self._interiors, halves, strict=True):
+            condensation.backward(part, inner, half, outer, values)
+        return values[: solver.size]

@@ -1,0 +1,128 @@
+"""MKL's PARDISO, from the extra `fast`, for real symmetric indefinite matrices.
+
+The routine is called directly: pypardiso's solver object offers neither one analysis for many factorisations nor an
+upper triangle as input, and hashes or copies the matrix on every solve.
+"""
+
+import ctypes
+import importlib.metadata
+import re
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from elements._jit import thread_count
+from elements._types import Array
+from fem._errors import FemError
+from fem._solve.backends import SingularError
+
+_SYMMETRIC_INDEFINITE = -2
+_ANALYSE, _FACTORISE, _SOLVE, _RELEASE = 11, 22, 33, -1
+_OUT_OF_MEMORY, _ZERO_PIVOT = -2, -4
+# Places in iparm, counted from zero.
+_SETTINGS = {0: 1, 1: 2, 7: 0, 9: 15, 20: 1, 34: 1}  # own settings, METIS, no refinement, tiny pivot, 2 x 2, from zero
+_PERTURBED_PIVOTS, _NEGATIVE_PIVOTS = 13, 22
+# Below this many unknowns SuperLU is done before MKL has loaded.
+_WORTH_LOADING = 6000
+
+
+@cache
+def _library() -> ctypes.CDLL:
+    try:
+        files = importlib.metadata.files("mkl") or []
+    except importlib.metadata.PackageNotFoundError:
+        files = []
+    for file in files:
+        if re.match(r"(lib)?mkl_rt\.(so|\d*\.?dll)", file.name):
+            return ctypes.CDLL(str(file.locate()))
+    import pypardiso  # slower, but it also finds an MKL that pip did not install
+
+    return pypardiso.ps.libmkl
+
+
+def worth_loading(size: int) -> bool:
+    return size >= _WORTH_LOADING or _library.cache_info().currsize > 0
+
+
+def _pointer(array: Array) -> ctypes.c_void_p:
+    return ctypes.c_void_p(array.ctypes.data)
+
+
+def _integer(value: int) -> Any:
+    return ctypes.byref(ctypes.c_int32(value))
+
+
+class _Handle:
+    """PARDISO's memory for one pattern."""
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self._library = _library()
+        self._memory, self.iparm = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
+        self.iparm[list(_SETTINGS)] = list(_SETTINGS.values())
+        self.indptr, self.indices = (np.asarray(part, dtype=np.int32) for part in (matrix.indptr, matrix.indices))
+        self.data = matrix.data
+        self.call(_ANALYSE)
+
+    def call(self, phase: int, right: Array | None = None) -> Array:
+        """Run one phase; right-hand sides and solutions are rows."""
+        right = np.zeros((1, 1)) if right is None else right
+        solution, error = np.empty_like(right), ctypes.c_int32(0)
+        before = self._library.MKL_Set_Num_Threads_Local(thread_count())
+        self._library.pardiso(
+            _pointer(self._memory),
+            *map(_integer, (1, 1, _SYMMETRIC_INDEFINITE, phase, len(self.indptr) - 1)),
+            *map(_pointer, (self.data, self.indptr, self.indices)),
+            None,
+            _integer(len(right)),
+            _pointer(self.iparm),
+            _integer(0),
+            _pointer(right),
+            _pointer(solution),
+            ctypes.byref(error),
+        )
+        self._library.MKL_Set_Num_Threads_Local(before)
+        if error.value == _ZERO_PIVOT:
+            raise SingularError
+        if error.value == _OUT_OF_MEMORY:
+            raise MemoryError
+        if error.value:
+            raise FemError(f"PARDISO failed with error {error.value}; solver='scipy' avoids it")
+        return solution
+
+    def fits(self, matrix: sparse.csr_array) -> bool:
+        return np.array_equal(self.indptr, matrix.indptr) and np.array_equal(self.indices, matrix.indices)
+
+    def __del__(self) -> None:
+        self.call(_RELEASE)
+
+
+class _Factor:
+    def __init__(self, handle: _Handle, idle: list[_Handle]) -> None:
+        self._handle, self._idle = handle, idle
+        handle.call(_FACTORISE)
+        if handle.iparm[_PERTURBED_PIVOTS]:
+            raise SingularError
+        self.negatives = int(handle.iparm[_NEGATIVE_PIVOTS])
+
+    def solve(self, right: Array) -> Array:
+        return self._handle.call(_SOLVE, np.ascontiguousarray(right.T)).T
+
+    def __del__(self) -> None:
+        self._idle[:] = [self._handle]
+
+
+class Pardiso:
+    """Factorises upper triangles. A factor that has been dropped lends its analysis and memory to the next."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Handle] = []
+
+    def factor(self, matrix: sparse.csr_array) -> _Factor:
+        handle = self._idle.pop() if self._idle else None
+        if handle is None or not handle.fits(matrix):
+            del handle
+            handle = _Handle(matrix)
+        handle.data = matrix.data
+        return _Factor(handle, self._idle)

@@ -1,0 +1,159 @@
+"""One model on one mesh, solved for buckling under one or more loads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from elements._types import Array
+from fem._assembly.loads import Loading
+from fem._assembly.operator import Operator
+from fem._assembly.system import System
+from fem._errors import InputError, NoBucklingError
+from fem._model.model import Model
+from fem._solve import eigen
+from fem._solve.backends import SingularError
+from fem._solve.eigen import Pencil, Search, Spectrum, TooFewModes
+from fem._solve.linear import Factorisation, Solver
+from fem._solve.statics import State, is_stress_free, solve_states
+from fem._solve.unsymmetric import is_symmetric, solve_unsymmetric
+
+# Any stressed body has eigenvalues at strains of order one. They say nothing about buckling.
+_LARGEST_STRAIN = 0.3
+
+Factors = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Settings:
+    modes: int
+    preload: Factors = field(default_factory=dict)
+    membrane_only: bool = False
+    solver: str = "auto"
+    #: The relative accuracy of the eigenvalue iteration.
+    tolerance: float = 1e-10
+    report: Callable[[str], None] = lambda stage: None
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solved problem, with what a refinement needs to judge it."""
+
+    system: System
+    state: State
+    preloaded: State | None
+    spectrum: Spectrum
+    #: The largest strain under the reference load.
+    strain: float
+
+    def modes(self, count: int | None = None) -> Array:
+        """The vectors in the full numbering, as columns."""
+        return self.system.constraints.expand(self.spectrum.vectors[:, :count])
+
+    def round_off(self, count: int) -> Array:
+        """The relative error that rounding the stiffness may put in each factor."""
+        return np.finfo(float).eps * (self.system.stiffness.scale @ self.spectrum.vectors[:, :count] ** 2)
+
+
+class Problem:
+    """Assembles and factorises once, and solves the static problem of every load."""
+
+    def __init__(self, model: Model, loads: list[Factors], settings: Settings) -> None:
+        self._settings = settings
+        settings.report("assembling")
+        self.system = system = System(model)
+        loadings = [Loading(system.mesh, factors) for factors in loads + [settings.preload] * bool(settings.preload)]
+        settings.report(f"factorising {system.layout.size:,} unknowns")
+        self._solver = Solver(system.stiffness, settings.solver)
+        self._unshifted: Factorisation | None
+        self._unshifted, self.states = solve_states(system, self._solver, loadings)
+        self.preloaded = self.states.pop() if settings.preload else None
+        self._stiffness = self._symmetric_stiffness = system.stiffness
+        if self.preloaded is not None:
+            whole, symmetric = self.geometric(self.preloaded)
+            self._symmetric_stiffness = system.stiffness + symmetric
+            self._stiffness = self._symmetric_stiffness if whole is symmetric else system.stiffness + whole
+            self._unshifted = None
+
+    def geometric(self, state: State) -> tuple[Operator, Operator]:
+        """A state's geometric and load stiffness, and the symmetric part: the same object if it is symmetric."""
+        whole = self.system.geometric_stiffness(state.stresses, state.loading, self._settings.membrane_only)
+        if state.loading.conservative:
+            return whole, whole
+        symmetric = whole.symmetric_part()
+        load_stiffness = self.system.operator([state.loading.stiffness.get(i) for i in range(len(state.stresses))])
+        return symmetric if is_symmetric(load_stiffness, self.system.stiffness) else whole, symmetric
+
+    def solve(self, index: int = 0, coarser: Solution | None = None) -> Solution:
+        """The buckling modes under one of the loads. The solution on a ``coarser`` mesh shortens the search."""
+        state, modes = self.states[index], self._settings.modes
+        self._check(state)
+        whole, symmetric = self.geometric(state)
+        blocks = self.system.mesh.blocks
+        strain = max(block.elements.peak_strain(own) for block, own in zip(blocks, state.stresses, strict=True))
+        limit = _LARGEST_STRAIN / strain if strain else np.inf
+        pencil = Pencil(self._symmetric_stiffness, symmetric, limit)
+        try:
+            if whole is symmetric and self._stiffness is self._symmetric_stiffness:
+                spectrum = self._solve_symmetric(pencil, modes, index, coarser)
+            else:
+                bound = self._solve_symmetric(pencil, 1, index, None).factors[0]
+                spectrum = solve_unsymmetric(Pencil(self._stiffness, whole, limit), modes, 0.9 * bound)
+        except TooFewModes as shortage:
+            raise _too_few(shortage.found, modes) from None
+        return Solution(self.system, state, self.preloaded, spectrum, strain)
+
+    def _check(self, state: State) -> None:
+        if state.is_unloaded:
+            raise InputError("the load is zero, so there is nothing to multiply; add a load")
+        if is_stress_free(self.system, state):
+            raise NoBucklingError(
+                "the structure does not buckle under this load, which causes no stress: "
+                "the supports take it directly, or the structure follows it freely"
+            )
+        if self._settings.modes > self.system.layout.size:
+            raise NoBucklingError(
+                f"{self._settings.modes} modes were asked for, but the model has only {self.system.layout.size} unknowns"
+            )
+
+    def _solve_symmetric(self, pencil: Pencil, count: int, index: int, coarser: Solution | None) -> Spectrum:
+        if self._unshifted is None and (self.preloaded is not None or coarser is None):
+            self._unshifted = self._factor_preloaded()
+        if self.system.layout.size <= max(eigen.LARGEST_DENSE, 4 * count):
+            spectrum = eigen.solve_dense(pencil, count)
+            if spectrum is not None:
+                return spectrum
+        settings = self._settings
+        search = Search(pencil, self._solver, count, settings.tolerance, lambda: settings.report("finding modes"))
+        if coarser is None:
+            assert self._unshifted is not None
+            search.explore(self._unshifted)
+        if index == len(self.states) - 1:
+            self._unshifted = None  # frees its memory for the shifted factorisation
+        settings.report("counting modes")
+        return search.finish(np.inf if coarser is None else 1.02 * coarser.spectrum.factors[count - 1])
+
+    def _factor_preloaded(self) -> Factorisation:
+        try:
+            factor = self._solver.factor(self._symmetric_stiffness)
+            if not factor.negatives:
+                return factor
+        except SingularError:
+            pass
+        assert self.preloaded is not None
+        alone = Pencil(self.system.stiffness, self.geometric(self.preloaded)[1], np.inf)
+        critical = Search(alone, self._solver, 1, 1e-8, lambda: None).finish(1.0).factors[0]
+        raise InputError(
+            f"the preload is past buckling: by itself it buckles the structure at {critical:.4g} of its value"
+        )
+
+
+def _too_few(found: int, wanted: int) -> NoBucklingError:
+    if found:
+        return NoBucklingError(
+            f"{wanted} modes were asked for, but only {found} exist under this load on this mesh; ask for fewer"
+        )
+    return NoBucklingError(
+        "the structure does not buckle under this load: no positive factor exists while the strains stay "
+        f"under {_LARGEST_STRAIN:.0%}. If it is in tension, reverse the load"
+    )

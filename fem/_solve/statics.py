@@ -1,0 +1,119 @@
+"""The linear static solve, which refuses a mechanism."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from elements._types import Array
+from fem._assembly.loads import Loading
+from fem._assembly.mesh import STRIDE
+from fem._assembly.operator import Operator
+from fem._assembly.system import System
+from fem._errors import MechanismError
+from fem._model.conditions import DOF_NAMES
+from fem._solve.backends import SingularError
+from fem._solve.linear import Factorisation, Solver
+
+# The strain energy of the softest motion, over the energy of its unknowns moved one at a time. Round-off leaves about
+# 1e-17 for a mechanism; at this limit it changes a sound structure's answer by a few per cent.
+_SOFTEST = 2e-15
+
+
+@cache
+def _noise() -> Array:
+    return np.random.default_rng(0).standard_normal(4099)
+
+
+def probe(size: int) -> Array:
+    """A vector (size, 1) that is orthogonal to nothing in particular, the same in every run."""
+    return np.resize(_noise(), (size, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The response to one loading; vectors are in the full numbering."""
+
+    loading: Loading
+    forces: Array
+    imposed: Array
+    displacements: Array
+    stresses: list[Array]
+
+    @property
+    def is_unloaded(self) -> bool:
+        locked = self.loading.locked_stresses.values()
+        return not (self.forces.any() or self.imposed.any() or any(stresses.any() for stresses in locked))
+
+
+def solve_states(system: System, solver: Solver, loadings: list[Loading]) -> tuple[Factorisation, list[State]]:
+    """Factorise the elastic stiffness once, and solve for each loading."""
+    constraints, stiffness = system.constraints, system.stiffness
+    forces = [system.nodal_forces(loading) for loading in loadings]
+    imposed = [constraints.imposed(ld.settlements) if ld.settlements else 0 * forces[0] for ld in loadings]
+    net = [f - stiffness.forces(u) if u.any() else f for f, u in zip(forces, imposed, strict=True)]
+    shake = probe(constraints.size)[:, 0] * np.sqrt(stiffness.scale)
+    try:
+        factor = solver.factor(stiffness)
+    except SingularError:
+        raise _mechanism(system) from None
+    solutions = factor.solve(np.column_stack([shake, *map(constraints.reduce, net)]))
+    softest = solutions[:, 0]
+    if factor.negatives or not softest @ shake >= _SOFTEST * (softest**2 @ stiffness.scale):
+        raise _mechanism(system)
+    states = []
+    for loading, force, moved, solution in zip(loadings, forces, imposed, solutions.T[1:], strict=True):
+        displacements = constraints.expand(solution) + moved
+        states.append(State(loading, force, moved, displacements, system.stresses(displacements, loading)))
+    return factor, states
+
+
+def reactions(system: System, state: State) -> Array:
+    """What supports and grounded springs exert on the structure, (nodes, STRIDE)."""
+    held = system.constraints.supported.copy()
+    matrices = list(system.stiffness.matrices)
+    for index, spring in enumerate(system.springs, len(system.mesh.blocks)):
+        if spring.points.shape[1] == 1:
+            held[system.layout.dofs[index]], matrices[index] = True, None
+    unbalanced = Operator(system.layout, matrices).forces(state.displacements) - state.forces
+    by_node = np.zeros((len(system.mesh.points), STRIDE))
+    np.add.at(by_node, system.mesh.original, unbalanced.reshape(-1, STRIDE))
+    return by_node * held.reshape(-1, STRIDE)
+
+
+def is_stress_free(system: System, state: State) -> bool:
+    """Whether the loading goes straight into the supports, or only moves a determinate structure."""
+    if not state.loading.locked_stresses and not state.imposed.any():
+        return not state.displacements.any()
+    final = restrained = 0.0
+    for index, block in enumerate(system.mesh.blocks):
+        locked = state.loading.locked_stresses.get(index)
+        thermal = 0.0 if locked is None else block.elements.internal_forces(locked)
+        levers = np.where(block.dofs[0] % STRIDE < 3, 1.0, system.mesh.size)
+        motions = np.stack([state.displacements[block.dofs], state.imposed[block.dofs]])
+        forces = np.abs((system.stiffness.matrices[index] @ motions[..., None])[..., 0] + thermal) / levers
+        final, restrained = max(final, forces[0].max()), max(restrained, forces[1].max())
+    return final <= 1e-11 * restrained
+
+
+def _mechanism(system: System) -> MechanismError:
+    """Find a free motion by inverse iteration, and name the unknown that moves most in it."""
+    from scipy.sparse.linalg import splu
+
+    scale = sparse.diags_array(system.stiffness.scale**-0.5)
+    matrix = scale @ system.stiffness.to_sparse() @ scale + 1e-13 * sparse.eye_array(system.layout.size)
+    factor = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    motion = probe(system.layout.size)[:, 0]
+    for _ in range(4):
+        motion = factor.solve(motion / np.abs(motion).max())
+    mesh = system.mesh
+    moved = np.abs(system.constraints.expand(scale @ motion)).reshape(-1, STRIDE)[:, :6]
+    # Name a translation before a rotation, and one of the user's nodes before a hidden one.
+    moved[:, 3:] *= 1e-4 * mesh.size
+    moved[mesh.original >= len(mesh.model.nodes)] *= 1e-2
+    node, dof = divmod(int(moved.argmax()), 6)
+    return MechanismError(
+        f"the structure is a mechanism, or too near one to solve: {mesh.describe(node)} moves freely in "
+        f"{DOF_NAMES[dof]}. Add a support, or check the hinges and that the elements share nodes"
+    )

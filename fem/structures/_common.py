@@ -1,0 +1,81 @@
+"""What the generators share."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from elements import line
+from elements._types import Array
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.conditions import DEFAULT_CASE, PRELOAD
+from fem._model.model import Model
+from fem._model.origin import Grid, Origin, inventory
+from fem._model.topology import HIGHEST_ORDER
+
+
+def stations(breaks: Array, order: int) -> Array:
+    """The parameter at the nodes of each element, (elements, order + 1)."""
+    return breaks[:-1, None] + np.diff(breaks)[:, None] * ((line(order).nodes[:, 0] + 1) / 2)
+
+
+def chain(elements: int, order: int) -> Array:
+    """The node numbers of elements in a row, (elements, order + 1)."""
+    return order * np.arange(elements)[:, None] + np.arange(order + 1)
+
+
+def once_each(values: Array) -> Array:
+    """From values for each node of each element in a row to values for each node."""
+    return np.concatenate([values[:, :-1].reshape(-1, *values.shape[2:]), values[-1, -1:]])
+
+
+def divide(fixed: Array, counts: Any) -> Array:
+    """Breaks that cut each interval between the fixed ones into its count of equal parts."""
+    parts = np.maximum(np.ceil(np.asarray(counts) - 1e-6), 1).astype(int)
+    inner = [a + (b - a) / n * np.arange(n) for a, b, n in zip(fixed[:-1], fixed[1:], parts, strict=True)]
+    return np.concatenate([*inner, fixed[-1:]])
+
+
+def checked_order(order: int | None, default: int) -> int:
+    if order is not None and checks.count("order", order) > HIGHEST_ORDER:
+        raise InputError(f"order must be at most {HIGHEST_ORDER}, not {order}")
+    return default if order is None else order
+
+
+def load_cases(parameters: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+    """The loads that are given and not zero, by case: the generator's own keywords, and those in its preload."""
+    preload = parameters["preload"] or {}
+    if not isinstance(preload, Mapping):
+        raise InputError(f"preload must be a table of loads, such as {{{names[0]!r}: 1.0}}, not {preload!r}")
+    for name in preload:
+        checks.choice("load in preload", name, names)
+    cases = {DEFAULT_CASE: {name: parameters[name] for name in names}, PRELOAD: preload}
+    return {
+        case: {name: load for name, load in loads.items() if load is not None and not (np.isscalar(load) and load == 0)}
+        for case, loads in cases.items()
+    }
+
+
+def downward(name: str, load: Any, arguments: int = 3) -> tuple[float, float, checks.Field]:
+    """A downward force from a number or from a function of the first ``arguments`` of x, y, z."""
+    if callable(load):
+        return 0.0, 0.0, lambda *at: -checks.evaluate(name, load, *at[:arguments])
+    return 0.0, 0.0, -checks.number(name, load)
+
+
+def generate(
+    structure: str,
+    parameters: Mapping[str, Any],
+    grid: Grid,
+    build: Callable[[Grid], Model],
+    soft_lines: tuple[Array, ...] = (),
+) -> Model:
+    """Build a model that remembers how it was built."""
+
+    def remembering(grid: Grid) -> Model:
+        model = build(grid)
+        model._origin = Origin(structure, parameters, grid, remembering, *inventory(model), soft_lines)
+        return model
+
+    return remembering(grid)

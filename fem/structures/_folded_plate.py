@@ -1,0 +1,95 @@
+"""The folded-plate generator."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._checks import Field
+from fem._errors import InputError
+from fem._model.material import Material
+from fem._model.model import Model
+from fem._model.shell_section import ShellSection
+from fem.structures import _common as common
+from fem.structures._members import Cable, Stiffener, Tie
+from fem.structures._roof import LOADS, Roof, Strip
+from fem.structures._roof_grid import roof_grid
+
+_FOLDS = ("rigid", "hinged")
+
+
+@checks.keywords
+def folded_plate(
+    length: float,
+    points: ArrayLike,
+    thickness: ArrayLike | None = None,
+    material: Material | None = None,
+    *,
+    folds: str | Sequence[str] = "rigid",
+    edges: str | Sequence[str] = "free",
+    ends: str | Sequence[str] = "diaphragm",
+    surface_load: Field = 0.0,
+    fold_loads: Mapping[int, Field] | None = None,
+    snow_load: Field = 0.0,
+    pressure: Field = 0.0,
+    self_weight: float = 0.0,
+    temperature: Field = 0.0,
+    load_type: str = "attached",
+    preload: Mapping[str, Any] | None = None,
+    spans: int = 1,
+    section: ShellSection | None = None,
+    edge_beams: Stiffener | Sequence[Stiffener] | None = None,
+    ribs: Stiffener | Sequence[Stiffener] | None = None,
+    ties: Tie | Sequence[Tie] | None = None,
+    prestress: Cable | None = None,
+    elements: Sequence[int] | None = None,
+    order: int | None = None,
+) -> Model:
+    """A prismatic roof of flat plates from x = 0 to ``length``, through the ``points`` (y, z) of its edges and folds.
+
+    ``thickness`` is one number, or one for each plate. ``folds`` is "rigid" or "hinged", or a list with one for each
+    fold. ``fold_loads`` maps the index of a point to a downward load per unit length, a number or a function of x.
+    The other arguments are those of `vault`. With y rising along the points, the normal points up.
+
+    Node sets: start, end, ends, diaphragms, midspan, left, right, edges, and fold0, fold1, ... for the points.
+    Element sets: shell, plate0, plate1, ..., edge_beams, ribs, ties.
+
+    >>> import fem
+    >>> roof = folded_plate(length=20, points=[(0, 0), (2, 1.2), (4, 0)], thickness=0.1,
+    ...                     material=fem.Material(E=2e6), surface_load=1.0, fold_loads={1: 0.5})
+    >>> fem.buckle(roof).verified
+    True
+    """
+    given = dict(locals())
+    corners = given["points"] = checks.array("points", points, (None, 2))
+    count = len(corners) - 1
+    if count < 1:
+        raise InputError("points must hold at least the two edges")
+    steps = np.diff(corners, axis=0)
+    widths = np.linalg.norm(steps, axis=1)
+    if widths.min() <= 1e-9 * widths.max():
+        raise InputError(f"plate {widths.argmin()} is degenerate: its two points coincide")
+    if np.linalg.norm(corners[-1] - corners[0]) <= 1e-9 * widths.max():
+        raise InputError("the first and last points coincide; build a closed section on fem.Model")
+    doubled = (steps[1:] * steps[:-1]).sum(axis=1) < -(1 - 1e-12) * widths[1:] * widths[:-1]
+    if doubled.any():
+        raise InputError(f"the profile is degenerate: it doubles back on itself at point {doubled.argmax() + 1}")
+    if section is None and thickness is None:
+        raise InputError("a folded plate needs a thickness and a material, or a section")
+    walls = [None] * count if section is not None else checks.positive_each("thickness", thickness, count).tolist()
+    kinds = list(folds) if isinstance(folds, list | tuple) else [checks.choice("folds", folds, _FOLDS)] * (count - 1)
+    if len(kinds) != count - 1:
+        raise InputError(f"folds must be one word, or a list of {count - 1}: one for each fold")
+    hinges = [fold for fold, kind in enumerate(kinds, 1) if checks.choice("folds", kind, _FOLDS) == "hinged"]
+
+    def plate(index: int) -> Strip:
+        def at(t: Array) -> tuple[Array, Array]:
+            return corners[index, 0] + t * steps[index, 0], corners[index, 1] + t * steps[index, 1]
+
+        return Strip(f"plate{index}", at, walls[index])
+
+    roof = Roof(given, [plate(index) for index in range(count)], hinges, (*LOADS, "fold_loads"))
+    return common.generate("folded_plate", given, roof_grid(roof), roof.build, roof.soft_lines)

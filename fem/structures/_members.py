@@ -1,0 +1,79 @@
+"""Members that a generator can add to its structure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.material import Material
+from fem._model.section import Section
+
+
+def _check_common(member: Any) -> None:
+    if member.material is not None:
+        checks.instance("material", member.material, Material)
+    if member.at is not None:
+        positions = checks.array("at", member.at).ravel()
+        if not len(positions) or len(set(positions)) < len(positions):
+            raise InputError(f"at must list at least one place, and none twice, not {member.at!r}")
+        object.__setattr__(member, "at", tuple(positions.tolist()))
+
+
+@checks.checked_fields
+@dataclass(frozen=True)
+class Stiffener:
+    """Edge beams or ribs of a roof, by default of the roof's material.
+
+    An edge beam stands upright, with its centroid ``offset`` = (outward, up) from the edge; a single number means up.
+    ``at`` lists the edges and folds that have one, counted from 0 along the profile; by default they are the two
+    edges, and on a vault the valleys too. A rib follows the profile at each x in ``at``, with its depth and its
+    ``offset`` along the upward normal.
+    """
+
+    section: Section
+    material: Material | None = None
+    offset: float | Sequence[float] = 0.0
+    at: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        checks.instance("section", self.section, Section)
+        offset = checks.array("offset", self.offset)
+        pair = (0.0, float(offset)) if offset.ndim == 0 else tuple(checks.array("offset", offset, (2,)).tolist())
+        object.__setattr__(self, "offset", pair)
+        _check_common(self)
+
+
+@checks.checked_fields
+@dataclass(frozen=True)
+class Tie:
+    """A bar between the springings of an arch, or across each bay of a roof at each x in ``at``."""
+
+    area: float
+    material: Material | None = None
+    at: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        checks.positive("area", self.area)
+        _check_common(self)
+
+
+@checks.checked_fields
+@dataclass(frozen=True)
+class Cable:
+    """A prestressing cable of this tension in each edge beam or, where a roof has none, along each edge.
+
+    In a beam it is anchored ``eccentricity`` above the centroid and hangs in a parabola by ``sag`` in each span.
+    ``load_type`` is "tendon" or "external"; see `fem.Model.tendon`. The cable belongs to the preload.
+    """
+
+    force: float
+    eccentricity: float = 0.0
+    sag: float = 0.0
+    load_type: str = "tendon"
+
+    def __post_init__(self) -> None:
+        checks.positive("force", self.force)
+        checks.number("eccentricity", self.eccentricity)
+        checks.number("sag", self.sag)
+        checks.choice("load_type", self.load_type, ("tendon", "external"))

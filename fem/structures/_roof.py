@@ -1,0 +1,175 @@
+"""A prismatic roof: strips of shell side by side, each swept along x. Vaults and folded plates are both this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from elements import line
+from elements._types import Array
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.material import Material
+from fem._model.model import Model
+from fem._model.origin import Grid
+from fem._model.shell_section import ShellSection
+from fem.structures import _common as common
+from fem.structures._roof_members import Members
+
+LOADS = ("surface_load", "snow_load", "pressure", "self_weight", "temperature")
+_EDGES = {"free": None, "pinned": "uy uz", "clamped": "clamped"}
+_ENDS = {"diaphragm": "uy uz", "clamped": "clamped", "continuous": "uy uz ry rz warp"}
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A plate or a barrel. Strip i covers i ≤ s ≤ i + 1 of the roof's profile parameter."""
+
+    name: str
+    #: From 0 ≤ t ≤ 1 to y and z.
+    at: Callable[[Array], tuple[Array, Array]]
+    thickness: float | None
+    #: The t of a barrel's crown.
+    crown: float | None = None
+
+
+def _pair(name: str, value: Any, options: Mapping[str, Any]) -> tuple[str, str]:
+    """One choice for both sides, or one for each."""
+    first, second = value if isinstance(value, list | tuple) and len(value) == 2 else (value, value)
+    return checks.choice(name, first, options), checks.choice(name, second, options)
+
+
+class Roof:
+    """``given`` holds the generator's arguments; ``hinges`` the numbers of the hinged folds."""
+
+    def __init__(
+        self, given: dict[str, Any], strips: list[Strip], hinges: list[int], load_names: tuple[str, ...]
+    ) -> None:
+        self.given, self.strips, self._hinges = given, strips, hinges
+        self.span = checks.positive("length", given["length"])
+        self.diaphragms = self.span * np.arange(checks.count("spans", given["spans"]) + 1)
+        self.edges, self.ends = _pair("edges", given["edges"], _EDGES), _pair("ends", given["ends"], _ENDS)
+        checks.choice("load_type", given["load_type"], ("attached", "space-fixed"))
+        if given["section"] is None:
+            checks.instance("material", given["material"], Material)
+        elif given["thickness"] is not None:
+            raise InputError("give the shell either a thickness or a section, not both")
+        else:
+            checks.instance("section", given["section"], ShellSection)
+        self.members = Members(given, self.diaphragms, len(strips), valleys=strips[0].crown is not None)
+        self._cases = common.load_cases(given, load_names)
+
+    @property
+    def soft_lines(self) -> tuple[Array, Array]:
+        ends = [x for x, kind in zip(self.diaphragms[[0, -1]], self.ends, strict=True) if kind != "clamped"]
+        edges = [s for s, kind in zip((0, len(self.strips)), self.edges, strict=True) if kind != "clamped"]
+        sides = [s for s in edges + list(range(1, len(self.strips))) if s not in self.members.beam_lines]
+        return np.array(ends), np.array(sides)
+
+    def build(self, grid: Grid) -> Model:
+        model, order = Model(), grid.order
+        along, across = grid.breaks
+        owners = np.floor((across[:-1] + across[1:]) / 2).astype(int)
+        parameters = np.clip(common.stations(across, order) - owners[:, None], 0.0, 1.0)
+        profile, normals = np.zeros((2, *parameters.shape, 3))
+        for index, strip in enumerate(self.strips):
+            own = owners == index
+            profile[own, :, 1], profile[own, :, 2] = strip.at(parameters[own])
+        tangents = line(order).at_nodes.slopes[0] @ (profile - profile[:, :1])
+        normals[..., 1], normals[..., 2] = -tangents[..., 2], tangents[..., 1]
+        x = common.once_each(common.stations(along, order))
+        points = common.once_each(profile)[:, None] + x[:, None] * np.array([1.0, 0.0, 0.0])
+        numbers = model.add_nodes(points.reshape(-1, 3)).reshape(points.shape[:2])
+        rows, columns = common.chain(len(across) - 1, order), common.chain(len(along) - 1, order)
+        cells = numbers[rows[:, None, :, None], columns[None, :, None, :]]
+        self._add_shells(model, cells, owners, normals)
+
+        def row(s: float) -> Array:
+            return numbers[order * np.abs(across - s).argmin()]
+
+        def column(x: float) -> Array:
+            return numbers[:, order * np.abs(along - x).argmin()]
+
+        self._name_nodes(model, row, column)
+        self.members.add(model, row, column, columns, rows, normals)
+        self._support(model, row, column)
+        self._add_hinges(model, row)
+        for case, loads in self._cases.items():
+            self._load(model, case, loads)
+        return model
+
+    def _add_shells(self, model: Model, cells: Array, owners: Array, normals: Array) -> None:
+        section, count = self.given["section"], cells.shape[1]
+        thickness = None if section else np.repeat([self.strips[owner].thickness for owner in owners], count)
+        # Facets of order 1 and parabolas of order 2 are smoothed as any mesh is; higher orders are smooth as they are.
+        exact = cells.shape[2] > 3 or self.strips[0].crown is None
+        shape = (-1, *cells.shape[2:])
+        shells = model.add_shells(
+            cells.reshape(shape),
+            thickness,
+            None if section else self.given["material"],
+            section,
+            normals=np.broadcast_to(normals[:, None, :, None], (*cells.shape, 3)).reshape(*shape, 3) if exact else None,
+            name="shell",
+        ).reshape(-1, count)
+        for index, strip in enumerate(self.strips):
+            model._extend_set("element", strip.name, shells[owners == index].ravel())
+
+    def _name_nodes(self, model: Model, row: Callable[[float], Array], column: Callable[[float], Array]) -> None:
+        last = len(self.strips)
+        sets = {"start": column(0), "end": column(self.diaphragms[-1]), "left": row(0), "right": row(last)}
+        sets["ends"], sets["edges"] = np.union1d(sets["start"], sets["end"]), np.union1d(sets["left"], sets["right"])
+        sets["diaphragms"] = np.sort(np.concatenate([column(x) for x in self.diaphragms]))
+        sets["midspan"] = np.sort(np.concatenate([column(x + self.span / 2) for x in self.diaphragms[:-1]]))
+        sets |= {f"fold{index}": row(index) for index in range(last + 1)}
+        if self.strips[0].crown is not None:
+            sets["crown"] = np.concatenate([row(index + (strip.crown or 0)) for index, strip in enumerate(self.strips)])
+        for name, members in sets.items():
+            model._extend_set("node", name, members)
+
+    def _support(self, model: Model, row: Callable[[float], Array], column: Callable[[float], Array]) -> None:
+        model.fix("diaphragms", "uy uz")
+        for name, kind in zip(("left", "right"), self.edges, strict=True):
+            if _EDGES[kind]:
+                model.fix(name, _EDGES[kind])
+        held = "clamped" in self.edges + self.ends
+        for name, kind in zip(("start", "end"), self.ends, strict=True):
+            model.fix(name, _ENDS[kind])
+            # A continuous end stays plane, but slides if something else already holds the roof along x.
+            if kind == "continuous" and held:
+                nodes = model.node_sets[name].tolist()
+                for node in nodes[1:]:
+                    model.equation([(node, "ux", 1.0), (nodes[0], "ux", -1.0)])
+            elif kind == "continuous":
+                model.fix(name, "ux")
+                held = True
+        if not held:
+            middle = column(self.diaphragms[-1] / 2)
+            model.fix(middle[len(middle) // 2], "ux")
+
+    def _add_hinges(self, model: Model, row: Callable[[float], Array]) -> None:
+        for fold in self._hinges:
+            nodes = row(fold)
+            # A clamped end holds both plates, so there they stay joined.
+            nodes = nodes[int(self.ends[0] == "clamped") : len(nodes) - int(self.ends[1] == "clamped")]
+            model.hinge(nodes, self.strips[fold].name, axis=(1, 0, 0))
+
+    def _load(self, model: Model, case: str, loads: dict[str, Any]) -> None:
+        for name, value in loads.items():
+            if name in ("surface_load", "snow_load"):
+                per = "area" if name == "surface_load" else "plan"
+                model.surface_load("shell", common.downward(name, value), per, self.given["load_type"], case=case)
+            elif name == "pressure":
+                model.pressure("shell", value, case=case)
+            elif name == "self_weight":
+                model.self_weight(checks.number(name, value), case=case)
+            elif name == "temperature":
+                model.temperature("all", value, case=case)
+            elif not isinstance(value, Mapping):
+                raise InputError(f"{name} must map the number of an edge or fold to a load, not {value!r}")
+            else:
+                for fold, load in value.items():
+                    if checks.count(f"a key of {name}", fold, 0) > len(self.strips):
+                        raise InputError(f"{name} names point {fold}, but the points run from 0 to {len(self.strips)}")
+                    model.edge_load(f"fold{fold}", common.downward(name, load, 1), case=case)

@@ -1,0 +1,70 @@
+"""The default mesh of a roof, sized from the waves and boundary layers that shell theory expects."""
+
+import numpy as np
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.origin import Grid, merge_breaks
+from fem.structures import _common as common
+from fem.structures._roof import Roof, Strip
+
+_ORDER = 6
+# Sizes of elements: in half waves of a mode, in √(Rt) beside a diaphragm, and in thicknesses beside a free edge.
+_HALF_WAVES, _BENDING_LAYER, _TWISTING_LAYER = 1.5, 5.0, 2.2
+
+
+def _measure(roof: Roof, strip: Strip) -> tuple[float, float, float]:
+    """A strip's width, the angle through which it curves, and its thickness or the equivalent."""
+    steps = np.diff(strip.at(np.linspace(0, 1, 33)), axis=1)
+    turn = np.abs(np.diff(np.unwrap(np.arctan2(steps[1], steps[0])))).sum() * 32 / 31
+    section = roof.given["section"]
+    thickness = strip.thickness or np.sqrt(12 * np.trace(section.bending[:2, :2]) / np.trace(section.membrane[:2, :2]))
+    return float(np.hypot(*steps).sum()), float(turn), float(thickness)
+
+
+def roof_grid(roof: Roof) -> Grid:
+    order = common.checked_order(roof.given["order"], _ORDER)
+    length = roof.diaphragms[-1]
+    along = merge_breaks(roof.diaphragms, [*(roof.diaphragms[:-1] + roof.span / 2), *roof.members.stations])
+    crowns = [index + strip.crown for index, strip in enumerate(roof.strips) if strip.crown is not None]
+    across = merge_breaks(np.arange(len(roof.strips) + 1.0), crowns)
+    owners = across[:-1].astype(int)
+    widths, turns, thickness = np.array([_measure(roof, strip) for strip in roof.strips]).T
+    if roof.given["elements"] is not None:
+        counts = roof.given["elements"]
+        if not isinstance(counts, list | tuple) or len(counts) != 2:
+            raise InputError(f"elements must be two counts, along the length and across the profile, not {counts!r}")
+        along_count, across_count = (checks.count("elements", count) for count in counts)
+        shares = np.diff(across) * widths[owners] / widths.sum()
+        return Grid(
+            (common.divide(along, along_count * np.diff(along) / length), common.divide(across, across_count * shares)),
+            order,
+        )
+
+    if crowns:
+        radius = widths[0] / max(turns[0], 1e-6)
+        # Half again the number of waves in which a cylinder of this length buckles under pressure (von Mises).
+        half_wave = np.pi * radius / (4.0 * (radius / roof.span) ** 0.5 * (radius / thickness[0]) ** 0.25)
+        counts = np.maximum(widths / (_HALF_WAVES * half_wave), np.maximum(turns / 0.8, 2.0))
+        longest, end_layer = roof.span / 2, _BENDING_LAYER * np.sqrt(radius * thickness[0])
+        if "free" in roof.edges or len(crowns) > 1:
+            longest = min(longest, 2 * _HALF_WAVES * half_wave)
+    else:
+        counts = np.ones(len(widths))
+        longest = min(max(_HALF_WAVES * 0.8 * widths.max(), roof.span / 60), roof.span / 4)
+        end_layer = widths.max() / 3
+    along = common.divide(along, np.diff(along) / longest)
+    along = _with_layers(along, roof.diaphragms, np.full(len(along) - 1, end_layer), 0.4)
+    across = common.divide(across, np.diff(across) * counts[owners])
+    owners = across[:-1].astype(int)
+    pinned = [s for s, kind in zip((0, len(widths)), roof.edges, strict=True) if kind == "pinned" and crowns]
+    sides = np.setdiff1d(roof.soft_lines[1], pinned)
+    return Grid((along, _with_layers(across, sides, (_TWISTING_LAYER * thickness / widths)[owners], 0.25)), order)
+
+
+def _with_layers(breaks: Array, lines: Array, depths: Array, largest_share: float) -> Array:
+    """Cut a layer off each element beside one of the lines, unless the element is already nearly that narrow."""
+    sides = np.column_stack([breaks[:-1], breaks[1:]])
+    wanted = np.isin(sides, lines) & (depths < largest_share * np.diff(breaks))[:, None]
+    return merge_breaks(breaks, (sides + depths[:, None] * np.array([1.0, -1.0]))[wanted])

@@ -1,0 +1,102 @@
+"""Edge beams, ribs, ties and cables on a roof."""
+
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.material import Material
+from fem._model.model import Model
+from fem.structures._members import Cable, Stiffener, Tie
+
+Member = TypeVar("Member", Stiffener, Tie)
+
+
+def _listed(name: str, value: Any, kind: type[Member]) -> list[Member]:
+    members = [] if value is None else value if isinstance(value, list | tuple) else [value]
+    for member in members:
+        if not isinstance(member, kind):
+            raise InputError(f"{name} must be a fem.structures.{kind.__name__} or a list of them, not {member!r}")
+    return list(members)
+
+
+class Members:
+    """Checks the members among a generator's arguments, and adds them to each mesh."""
+
+    def __init__(self, given: Mapping[str, Any], diaphragms: Array, strips: int, valleys: bool) -> None:
+        self._material, self._diaphragms, self._strips = given["material"], diaphragms, strips
+        #: The lines between which ties run, and on which edge beams and cables lie by default.
+        self._springings = list(range(strips + 1)) if valleys else [0, strips]
+        self._beams = [
+            (self._line(place), beam)
+            for beam in _listed("edge_beams", given["edge_beams"], Stiffener)
+            for place in beam.at or self._springings
+        ]
+        self.beam_lines = [place for place, _ in self._beams]
+        self._ribs = [(x, rib) for rib in _listed("ribs", given["ribs"], Stiffener) for x in self._places("ribs", rib)]
+        self._ties = [(x, tie) for tie in _listed("ties", given["ties"], Tie) for x in self._places("ties", tie)]
+        #: The x that the mesh must have nodes at.
+        self.stations = [x for x, _ in self._ribs + self._ties]
+        self._cable = given["prestress"]
+        if self._cable is not None and not isinstance(self._cable, Cable):
+            raise InputError(f"prestress must be a fem.structures.Cable, not {self._cable!r}")
+        if self._cable and not self._beams and (self._cable.sag or self._cable.eccentricity):
+            raise InputError("a cable with sag or eccentricity needs edge_beams to run in")
+
+    def _line(self, place: float) -> int:
+        if place % 1 or not 0 <= place <= self._strips:
+            raise InputError(f"an edge beam is at {place:g}, but the edges and folds are numbered 0 to {self._strips}")
+        return int(place)
+
+    def _places(self, name: str, member: Stiffener | Tie) -> tuple[float, ...]:
+        if member.at is None or min(member.at) < 0 or max(member.at) > self._diaphragms[-1]:
+            raise InputError(f"{name} need at, a list of x between 0 and {self._diaphragms[-1]:g}, not {member.at!r}")
+        return tuple(member.at)
+
+    def _material_of(self, member: Stiffener | Tie) -> Material:
+        return checks.instance("the material of a beam, rib or tie", member.material or self._material, Material)
+
+    def add(
+        self,
+        model: Model,
+        row: Callable[[float], Array],
+        column: Callable[[float], Array],
+        along: Array,
+        across: Array,
+        normals: Array,
+    ) -> None:
+        """``row`` and ``column`` give the nodes at an s and an x, which ``along`` and ``across`` cut into elements."""
+        order = along.shape[1] - 1
+        centre = (model.nodes[:, 1].min() + model.nodes[:, 1].max()) / 2
+        for place, beam in self._beams:
+            nodes = row(place)
+            outward = -1.0 if model.nodes[nodes[0], 1] < centre - 1e-9 * self._diaphragms[-1] else 1.0
+            offset = np.array(beam.offset) * (outward, 1.0)
+            material = self._material_of(beam)
+            model.add_beams(nodes[along], beam.section, material, offset=offset, order=order, name="edge_beams")
+            # The diaphragms that carry a beam also keep it from twisting.
+            model.fix(np.intersect1d(nodes, model.node_sets["diaphragms"]), "rx")
+        for x, rib in self._ribs:
+            material = self._material_of(rib)
+            model.add_beams(column(x)[across], rib.section, material, normals, rib.offset, order=order, name="ribs")
+        for x, tie in self._ties:
+            ends = [np.intersect1d(row(place), column(x))[0] for place in self._springings]
+            model.add_bars(list(pairwise(ends)), tie.area, self._material_of(tie), name="ties")
+        if self._cable is not None:
+            self._add_cable(model, self._cable)
+
+    def _add_cable(self, model: Model, cable: Cable) -> None:
+        if not self._beams:
+            for place in self._springings:
+                model.edge_tendon(f"fold{place}", cable.force, cable.load_type)
+            return
+
+        def eccentricity(x: Array, y: Array, z: Array) -> Array:
+            fraction = x / self._diaphragms[1] % 1
+            return cable.eccentricity - 4 * cable.sag * fraction * (1 - fraction)
+
+        model.tendon("edge_beams", cable.force, eccentricity, cable.load_type)

@@ -1,0 +1,1 @@
+"""Parametric studies to copy and edit."""
