@@ -205,14 +205,14 @@ def elastic(start: int, stop: int, tables: Tables, block: Block, task: int, give
 
 
 @helper
-def pair_form(local: Array, stresses: Array, first: int, weights: Array, work: Array, out: Array) -> None:
-    """out[i, j] = ∫ N_i,a s_ab N_j,b for the tensor s in columns first to first + 2 of the stresses."""
+def pair_form(left: Array, local: Array, stresses: Array, first: int, weights: Array, work: Array, out: Array) -> None:
+    """out[i, j] = ∫ left_i,a s_ab local_j,b for the tensor s in columns first to first + 2 of the stresses."""
     for q in range(len(weights)):
         xx, yy, xy = stresses[q, first], stresses[q, first + 1], stresses[q, first + 2]
         for node in range(local.shape[1]):
             work[2 * q, node] = weights[q] * (xx * local[2 * q, node] + xy * local[2 * q + 1, node])
             work[2 * q + 1, node] = weights[q] * (xy * local[2 * q, node] + yy * local[2 * q + 1, node])
-    transposed_product(local, work, out)
+    transposed_product(left, work, out)
 
 
 @helper
@@ -242,16 +242,25 @@ def drilling_form(local: Array, stresses: Array, axes: Array, weights: Array, ou
 
 @kernel
 def geometric(start: int, stop: int, tables: Tables, block: Block, stresses: Array, out: Array) -> None:
-    """The work of stresses (e, q, 9) on the second-order strains, into a zeroed out (e, d, d)."""
+    """The work of stresses (e, q, 9) on the second-order strains, into a zeroed out (e, d, d).
+
+    Stresses may work only on slopes that the tied strains resist, or long narrow elements buckle in their own plane.
+    One sample is too few for the deflection of the four-node element, which therefore keeps its whole slope.
+    """
     points, nodes = tables.values.shape
-    local, work = np.zeros((2 * points, nodes)), np.zeros((2 * points, nodes))
-    stretch, turn = np.zeros((nodes, nodes)), np.zeros((nodes, nodes))
+    local, smooth, work = np.zeros((2 * points, nodes)), np.zeros((2 * points, nodes)), np.zeros((2 * points, nodes))
+    stretch, turn, whole = np.zeros((nodes, nodes)), np.zeros((nodes, nodes)), np.zeros((nodes, nodes))
     drill_at_points, drill = np.zeros((points, 3 * nodes)), np.zeros((nodes, 3 * nodes))
     for e in range(start, stop):
         x, d, weights, matrix = block.positions[e], block.directors[e], block.weights[e], out[e]
         local_slopes(tables.slopes, block.inverse[e], local)
-        pair_form(local, stresses[e], np.int64(0), weights, work, stretch)
-        pair_form(local, stresses[e], np.int64(3), weights, work, turn)
+        local_slopes(tables.smooth_slopes, block.inverse[e], smooth)
+        pair_form(smooth, smooth, stresses[e], np.int64(0), weights, work, stretch)
+        pair_form(smooth, local, stresses[e], np.int64(3), weights, work, turn)
+        normal = (0.0, 0.0, 0.0)
+        if tables.membrane == MEAN_SHEAR:
+            pair_form(local, local, stresses[e], np.int64(0), weights, work, whole)
+            normal = unit(cross(combine(1.0, row(x, 3), -1.0, row(x, 0)), combine(1.0, row(x, 2), -1.0, row(x, 1))))
         add_shear_form(tables, stresses[e], block.inverse[e], weights, turn)
         drilling_form(local, stresses[e], block.axes[e], weights, drill_at_points)
         transposed_product(tables.values, drill_at_points, drill)
@@ -262,7 +271,8 @@ def geometric(start: int, stop: int, tables: Tables, block: Block, stresses: Arr
                 v = combine(turn[i, j], director, 1.0, (drill[j, 3 * i], drill[j, 3 * i + 1], drill[j, 3 * i + 2]))
                 for a in range(3):
                     u, after, last = 6 * i + a, (a + 1) % 3, (a + 2) % 3
-                    matrix[u, 6 * j + a] = stretch[i, j]
+                    put(matrix, u, 6 * j, scaled((whole[i, j] - stretch[i, j]) * normal[a], normal))
+                    matrix[u, 6 * j + a] += stretch[i, j]
                     matrix[u, r + after] = matrix[r + after, u] = v[last]
                     matrix[u, r + last] = matrix[r + last, u] = -v[after]
             for a in range(3):

@@ -24,6 +24,7 @@ class Tables(NamedTuple):
 
     values: Array  # (q, n)
     slopes: Array  # (2, q, n)
+    smooth_slopes: Array  # (2, q, n): without the part that the in-plane shear samples cannot see
     membrane: int
     membrane_slopes: Array  # (2, m, n): a sample is x,a · x,b / 2 for its two directions a and b
     membrane_spread: Array  # (3q, m), to the tensor components rr, ss, rs
@@ -81,6 +82,12 @@ def _triangle_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...
     return (points, directions, directions, membrane_spread), (points[:count], directions[:count], shear_spread)
 
 
+def _smooth_slopes(shape: Shape) -> Array:
+    few = gauss(shape.order)[0]
+    lift = lagrange(few, gauss(shape.order + 1)[0])[0]
+    return np.kron(lift, lift) @ shape.evaluate(grid(few, few))[1]
+
+
 @cache
 def tables(shape: Shape) -> Tables:
     """The tables of one reference cell."""
@@ -91,6 +98,7 @@ def tables(shape: Shape) -> Tables:
     return Tables(
         shape.rule.values,
         shape.rule.slopes,
+        shape.rule.slopes if is_triangle else _smooth_slopes(shape),
         TIED if shape.order > 1 else UNTIED if is_triangle else MEAN_SHEAR,
         np.array([_slopes_along(shape, points, first), _slopes_along(shape, points, second)]),
         _by_point(membrane_spread, 3),
