@@ -46,6 +46,8 @@ class Model(Restraints):
         self.planar = checks.flag("planar", planar)
         self._combinations: dict[str, dict[str, float]] = {}
         self._origin: Origin | None = None
+        #: Keywords of `fem.buckle` that the model's file asks for.
+        self._analysis_defaults: dict[str, Any] = {}
 
     def __repr__(self) -> str:
         counts: dict[str, int] = {}

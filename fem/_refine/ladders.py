@@ -4,10 +4,11 @@ import numpy as np
 
 from elements import line
 from elements._types import Array
+from fem._assembly.mesh import STRIDE, Mesh
 from fem._errors import warn
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
-from fem._refine.resolution import RoofMesh
+from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
 from fem._refine.subdivision import Subdivision, is_divisible
 from fem._refine.transfer import selections, transferred
 from fem._solve.problem import Solution
@@ -30,6 +31,9 @@ class Subdividing:
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         self._dofs = solution.system.layout.size
         return 0.0, False
+
+    def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
+        return None
 
     def finer(self, most_dofs: int) -> Model | None:
         growth = max((2**group.shape.dimension for group in self._model._groups if is_divisible(group)), default=1)
@@ -64,10 +68,20 @@ class Regenerating:
         if len(self._grid.breaks) == 1:
             return 0.0, False
         roof = RoofMesh(solution, self._grid)
-        waves = roof.wave_breaks(solution.spectrum.factors[modes - 1])
+        phases = roof.wave_phases(solution.spectrum.factors[modes - 1])
+        waves = wave_breaks(self._grid, phases)
         unseen, layers = roof.layers(self._origin.soft_lines, modes, tol / 4)
         self._cuts = [np.concatenate(pair) for pair in zip(waves, layers, strict=True)]
-        return unseen, any(map(len, waves))
+        return unseen, is_blind(self._grid, phases)
+
+    def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
+        origin = coarser.system.mesh.model._origin
+        if origin is None or len(origin.grid.breaks) == 1:
+            return None
+        along, across = (_interpolation(origin.grid, axis, at) for axis, at in enumerate(_axes(self._grid)))
+        modes = coarser.modes()[: STRIDE * origin.grid.node_count].reshape(across.shape[1], -1)
+        carried = (along @ (across @ modes).reshape(len(across), along.shape[1], -1)).reshape(self._grid.node_count, -1)
+        return carried[mesh.original].reshape(STRIDE * len(mesh.points), -1)
 
     def finer(self, most_dofs: int) -> Model | None:
         grid = self._grid if self._cuts is None else self._grid.with_breaks(*self._cuts)
@@ -92,10 +106,26 @@ class Regenerating:
         return model
 
 
+def _axes(grid: Grid) -> list[Array]:
+    """Each parameter's values at the grid's nodes."""
+    fractions = (line(grid.order).nodes[:-1, 0] + 1) / 2
+    return [np.append(breaks[:-1, None] + np.diff(breaks)[:, None] * fractions, breaks[-1]) for breaks in grid.breaks]
+
+
+def _interpolation(grid: Grid, axis: int, at: Array) -> Array:
+    """The matrix that takes values at a grid's nodes along one parameter to other values of that parameter."""
+    breaks = grid.breaks[axis]
+    elements = np.clip(np.searchsorted(breaks, at) - 1, 0, len(breaks) - 2)
+    local = 2 * (at - breaks[elements]) / np.diff(breaks)[elements] - 1
+    matrix = np.zeros((len(at), (len(breaks) - 1) * grid.order + 1))
+    columns = grid.order * elements[:, None] + np.arange(grid.order + 1)
+    np.put_along_axis(matrix, columns, line(grid.order).evaluate(local[:, None])[0], axis=1)
+    return matrix
+
+
 def _parameters(grid: Grid, nodes: Array) -> list[Array]:
     """Where nodes of a grid lie along each of its parameters."""
-    fractions = (line(grid.order).nodes[:-1, 0] + 1) / 2
-    axes = [np.append(breaks[:-1, None] + np.diff(breaks)[:, None] * fractions, breaks[-1]) for breaks in grid.breaks]
+    axes = _axes(grid)
     places = np.unravel_index(nodes, [len(axis) for axis in axes], order="F")
     return [axis[place] for axis, place in zip(axes, places, strict=True)]
 
@@ -131,6 +161,6 @@ def warn_if_coarse(solution: Solution, modes: int) -> None:
     if len(grid.breaks) == 1:
         coarse = modes > grid.node_count / 4
     else:
-        coarse = any(map(len, RoofMesh(solution, grid).wave_breaks(solution.spectrum.factors[modes - 1])))
+        coarse = is_blind(grid, RoofMesh(solution, grid).wave_phases(solution.spectrum.factors[modes - 1]))
     if coarse:
         warn("the default mesh may be too coarse for the shortest waves of these modes; pass tol to refine it")

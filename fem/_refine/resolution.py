@@ -13,7 +13,7 @@ from fem._model.origin import Grid
 from fem._solve.problem import Solution
 
 # Elements show a wave, if roughly, while wavenumber × length stays under this many times their order.
-_VISIBLE = 1.5
+_VISIBLE = 2.0
 # Beside a free edge a curved shell buckles at half the classical stress, as if it had a quarter of its stretching.
 _STRETCHING_SHARE = 0.25
 # The width of an element that resolves an edge layer, in decay lengths.
@@ -39,8 +39,8 @@ class RoofMesh:
         joined = np.concatenate(parts)
         return joined.reshape(*self._layout, *joined.shape[1:])
 
-    def wave_breaks(self, factor: float) -> list[Array]:
-        """Where to cut the elements that are too long for a wave that is locally unstable at this factor.
+    def wave_phases(self, factor: float) -> tuple[Array, Array]:
+        """For each row of elements, both ways: its size times the number of the shortest wave unstable at this factor.
 
         A wave of number k in some direction is unstable where bending k⁴ + stretching < compression k².
         """
@@ -57,17 +57,10 @@ class RoofMesh:
         discriminant = compression**2 - 4 * bending * stretching
         squared = np.where(discriminant > 0, compression + np.sqrt(np.abs(discriminant)), 0.0) / (2 * bending)
         wavenumbers = np.sqrt(squared.max(axis=2))
-        phases = (
+        return (
             (wavenumbers * np.abs(_C)).max(axis=(0, 2)) * self._lengths,
             (wavenumbers * np.abs(_S)).max(axis=(1, 2)) * self._widths,
         )
-        cuts = []
-        for breaks, phase in zip(self._grid.breaks, phases, strict=True):
-            # A coarse mesh overstates the factor, so cut only a little at a time.
-            pieces = np.minimum(np.ceil(phase / (_VISIBLE * self._grid.order)), 3).astype(int)
-            inner = [np.linspace(*breaks[i : i + 2], pieces[i] + 1)[1:-1] for i in np.flatnonzero(pieces > 1)]
-            cuts.append(np.concatenate([np.empty(0), *inner]))
-        return cuts
 
     def layers(self, soft_lines: tuple[Array, ...], modes: int, allowance: float) -> tuple[Array, list[Array]]:
         """The share by which unresolved edge layers would lower each factor, and the cuts that would resolve them.
@@ -105,3 +98,18 @@ class RoofMesh:
             fractions = np.minimum(_LAYER_WIDTH / size, 0.3)[:, None]
             cuts.append((sides + fractions * (sides[:, ::-1] - sides))[needed])
         return total, cuts
+
+
+def is_blind(grid: Grid, phases: tuple[Array, Array]) -> bool:
+    return any(phase.max() > _VISIBLE * grid.order for phase in phases)
+
+
+def wave_breaks(grid: Grid, phases: tuple[Array, Array]) -> list[Array]:
+    """Where to cut the elements that would still be too long at the next order."""
+    cuts = []
+    for breaks, phase in zip(grid.breaks, phases, strict=True):
+        # A coarse mesh overstates the factor, so cut only a little at a time.
+        pieces = np.minimum(np.ceil(phase / (_VISIBLE * (grid.order + 1))), 3).astype(int)
+        inner = [np.linspace(breaks[i], breaks[i + 1], pieces[i] + 1)[1:-1] for i in np.flatnonzero(pieces > 1)]
+        cuts.append(np.concatenate([np.empty(0), *inner]))
+    return cuts

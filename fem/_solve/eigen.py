@@ -24,7 +24,7 @@ NOISE_RATIO = 1e9
 _MARGIN = 2e-3
 # Factors this close together are one repeated factor.
 _CLUSTER = 1e-6
-_MOST_SHIFTS, _MOST_STEPS = 60, 60
+_MOST_SHIFTS, _MOST_STEPS, _STEPS_INSIDE = 60, 150, 10
 
 
 class TooFewModes(Exception):
@@ -82,17 +82,20 @@ class Search:
         self._pencil, self._solver, self._count, self._tolerance = pencil, solver, count, tolerance
         self.space = Subspace(pencil.stiffness, pencil.geometric, on_step)
 
-    def explore(self, unshifted: Factorisation) -> None:
-        """Get first estimates from the factorisation that is already at hand."""
+    def explore(self, unshifted: Factorisation, start: Array | None = None) -> None:
+        """Get first estimates from the factorisation that is already at hand, and from any likely vectors."""
+        if start is not None:
+            self.space.extend(start)
         self.space.converge(unshifted, self._count, 1e-4, steps=12)
 
     def finish(self, guess: float = np.inf) -> Spectrum:
-        """``guess`` is an estimate of the last factor, such as a coarser mesh gives."""
+        """``guess`` is an estimate of the last factor, for a search that has not explored."""
         count, space = self._count, self.space
         low, high = 0.0, np.inf  # fewer than ``count`` factors lie below low; too many to find lie below high
         shift = min(min(guess, space.factors(count)[-1]) * (1 + _MARGIN), self._ceiling())
         if not np.isfinite(shift):
             raise TooFewModes(0)
+        factor: Factorisation | None
         for _ in range(_MOST_SHIFTS):
             factor, shift = self._factor_near(shift)
             below = factor.negatives
@@ -101,12 +104,16 @@ class Search:
             if below > count + max(count, 12):
                 high = shift
             elif below >= count:
-                if space.converge(factor, below, self._tolerance, _MOST_STEPS, shift):
+                found = space.converge(factor, below, self._tolerance, _STEPS_INSIDE, shift)
+                if not found:
+                    factor = None  # frees its memory
+                    found = space.converge(self._factor_under(shift), below, self._tolerance, _MOST_STEPS, shift)
+                if found:
                     return Spectrum(space.factors(below), space.vectors(below), verified=True)
                 high = shift
             else:
                 low = shift
-                settled = space.converge(factor, count, self._tolerance, _MOST_STEPS // 4)
+                settled = space.converge(factor, count, self._tolerance, _STEPS_INSIDE)
                 # In a cluster too large to find whole, it is enough to prove that all below it were found.
                 at_cluster = settled and space.factors(count)[-1] <= shift * (1 + 2 * _CLUSTER)
                 if at_cluster and (not below or space.converge(factor, below, self._tolerance, _MOST_STEPS, shift)):
@@ -127,6 +134,16 @@ class Search:
         if not np.isfinite(high):
             return min(max(30 * low, last * (1 + _MARGIN)), self._ceiling())
         return float(np.sqrt(low * high)) if low else min(high / 2, 0.9 * self.space.factors(1)[0])
+
+    def _factor_under(self, shift: float) -> Factorisation:
+        """A factorisation just under the first factor. Iteration with it is sure; with a shift inside, it may stall."""
+        shift = 0.97 * min(shift, self.space.factors(1)[0])
+        while True:
+            factor, shift = self._factor_near(shift)
+            if not factor.negatives:
+                return factor
+            del factor
+            shift *= 0.6
 
     def _factor_near(self, shift: float) -> tuple[Factorisation, float]:
         """Factorise at the shift or just under it, and check by a solve that the pivots were stable."""

@@ -84,8 +84,8 @@ class Problem:
         load_stiffness = self.system.operator([state.loading.stiffness.get(i) for i in range(len(state.stresses))])
         return symmetric if is_symmetric(load_stiffness, self.system.stiffness) else whole, symmetric
 
-    def solve(self, index: int = 0, coarser: Solution | None = None) -> Solution:
-        """The buckling modes under one of the loads. The solution on a ``coarser`` mesh shortens the search."""
+    def solve(self, index: int = 0, start: Array | None = None) -> Solution:
+        """The buckling modes under one of the loads. Likely modes, as columns in the full numbering, shorten the search."""
         state, modes = self.states[index], self._settings.modes
         self._check(state)
         whole, symmetric = self.geometric(state)
@@ -95,7 +95,7 @@ class Problem:
         pencil = Pencil(self._symmetric_stiffness, symmetric, limit)
         try:
             if whole is symmetric and self._stiffness is self._symmetric_stiffness:
-                spectrum = self._solve_symmetric(pencil, modes, index, coarser)
+                spectrum = self._solve_symmetric(pencil, modes, index, start)
             else:
                 bound = self._solve_symmetric(pencil, 1, index, None).factors[0]
                 spectrum = solve_unsymmetric(Pencil(self._stiffness, whole, limit), modes, 0.9 * bound)
@@ -113,11 +113,11 @@ class Problem:
             )
         if self._settings.modes > self.system.layout.size:
             raise NoBucklingError(
-                f"{self._settings.modes} modes were asked for, but the model has only {self.system.layout.size} unknowns"
+                f"{self._settings.modes} modes were asked for, but there are only {self.system.layout.size} unknowns"
             )
 
-    def _solve_symmetric(self, pencil: Pencil, count: int, index: int, coarser: Solution | None) -> Spectrum:
-        if self._unshifted is None and (self.preloaded is not None or coarser is None):
+    def _solve_symmetric(self, pencil: Pencil, count: int, index: int, start: Array | None) -> Spectrum:
+        if self._unshifted is None:
             self._unshifted = self._factor_preloaded()
         if self.system.layout.size <= max(eigen.LARGEST_DENSE, 4 * count):
             spectrum = eigen.solve_dense(pencil, count)
@@ -125,13 +125,11 @@ class Problem:
                 return spectrum
         settings = self._settings
         search = Search(pencil, self._solver, count, settings.tolerance, lambda: settings.report("finding modes"))
-        if coarser is None:
-            assert self._unshifted is not None
-            search.explore(self._unshifted)
+        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
         if index == len(self.states) - 1:
             self._unshifted = None  # frees its memory for the shifted factorisation
         settings.report("counting modes")
-        return search.finish(np.inf if coarser is None else 1.02 * coarser.spectrum.factors[count - 1])
+        return search.finish()
 
     def _factor_preloaded(self) -> Factorisation:
         try:

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from elements._types import Array
+from fem._assembly.mesh import Mesh
 from fem._errors import NoBucklingError, warn
 from fem._model.model import Model
 from fem._solve.problem import Factors, Problem, Settings, Solution
@@ -18,6 +19,9 @@ class Ladder(Protocol):
 
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         """The relative error that comparing meshes would not show, and whether any shorter mode could be missing."""
+
+    def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
+        """The modes of an earlier mesh on the present one, if they are worth carrying."""
 
     def finer(self, most_dofs: int) -> Model | None:
         """The next mesh, or None if it would have more unknowns than this."""
@@ -49,7 +53,9 @@ def refine(ladder: Ladder, load: Factors, settings: Settings, tol: float, most_d
     errors, blind = np.full(modes, np.inf), False
     while model is not None:
         try:
-            solution = Problem(model, [load], settings).solve(coarser=solution)
+            problem = Problem(model, [load], settings)
+            start = None if solution is None else ladder.carry_modes(solution, problem.system.mesh)
+            solution = problem.solve(start=start)
         except NoBucklingError:
             # A coarse mesh may hold too few modes, or be too stiff to buckle at all.
             failures += 1
