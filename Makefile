@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	@mkdir -p out
+	@for name in arch folded_plate vault; do \
+		echo "== $$name"; \
+		$(BIN)/vaultfem example $$name > out/$$name.toml && \
+		$(BIN)/vaultfem buckle out/$$name.toml --modes 4 --tol 1e-3 --plot out/$$name.png || exit 1; \
+	done
+
+test: .venv/installed-test
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+.venv/installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[test]'
+	@touch $@ .venv/installed
