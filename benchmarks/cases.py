@@ -199,7 +199,12 @@ def pinched_cylinder() -> float:
     # The reference is thin-shell theory. Shear deformation, unbounded under a point load, adds 1.3 % on this mesh.
     plane = 3e6 / 0.91 * np.array([[1, 0.3, 0], [0.3, 1, 0], [0, 0, 0.35]])
     model, nodes = surface(at, (4, 6), 6, section=fem.ShellSection(3 * plane, 27 / 12 * plane, shear=(1e10, 1e10)))
-    for held, dofs in ((nodes[:, 0], "ux ry rz"), (nodes[:, -1], "uy uz"), (nodes[0], "uy rx rz"), (nodes[-1], "uz rx ry")):
+    for held, dofs in (
+        (nodes[:, 0], "ux ry rz"),
+        (nodes[:, -1], "uy uz"),
+        (nodes[0], "uy rx rz"),
+        (nodes[-1], "uz rx ry"),
+    ):
         model.fix(held, dofs)
     model.point_load(0, (0, 0, -0.25))
     return float(-fem.static(model).displacements[0, 2])
@@ -246,7 +251,9 @@ CASES = [
     Case("Beam on forks, uniform moment", _TG, pi / 10 * sqrt(1.5), 1e-3, partial(uniform_moment, 0.0)),
     Case("The same with warping", _TG, pi / 10 * sqrt(1.5 + pi**2 / 5), 1e-3, partial(uniform_moment, 20.0)),
     *(
-        Case(f"Quarter circle under end moments, {rank + 1}", "Code_Aster SSLL404", value, 1e-3, partial(bent_arch, rank))
+        Case(
+            f"Quarter circle under end moments, {rank + 1}", "Code_Aster SSLL404", value, 1e-3, partial(bent_arch, rank)
+        )
         for rank, value in enumerate((2.86074, 8.63207, 8.78382))
     ),
     Case("Pinned angle", "Code_Aster SSLL103", 692_532, 1e-3, angle),
@@ -260,7 +267,13 @@ CASES = [
     Case("Pinched cylinder", "Belytschko, thin-shell theory", 1.8249e-5, 1e-2, pinched_cylinder),
     Case("Hemisphere with a hole", _MH, 0.0935, 5e-3, hemisphere),
     *(
-        Case(f"Twisted beam, order {order}, load along {'xyz'[axis]}", _MH, value, limit, partial(twisted_beam, axis, order))
+        Case(
+            f"Twisted beam, order {order}, load along {'xyz'[axis]}",
+            _MH,
+            value,
+            limit,
+            partial(twisted_beam, axis, order),
+        )
         for order, limit in ((1, 0.02), (4, 0.005))  # 2 % is their best grade, on their 12 x 2 mesh
         for axis, value in ((2, 5.424e-3), (1, 1.754e-3))
     ),

@@ -76,6 +76,16 @@ class Shape:
         numbers = np.arange(len(self.nodes)).reshape(self.order + 1, -1)
         return np.array([numbers[0], numbers[:, -1], numbers[-1, ::-1], numbers[::-1, 0]])
 
+    @cached_property
+    def facets(self) -> Array:
+        """Node numbers of the straight segments, triangles or quadrilaterals that join neighbouring nodes."""
+        if self.kind == "triangle":
+            return np.array([[0, 1, 2]] if self.order == 1 else [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+        steps, side = np.arange(self.order), self.order + 1
+        if self.kind == "line":
+            return np.column_stack([steps, steps + 1])
+        return (side * steps[:, None] + steps).reshape(-1, 1) + np.array([0, 1, side + 1, side])
+
     def evaluate(self, points: Array) -> tuple[Array, Array]:
         """Shape functions (q, n) and their derivatives (dimension, q, n) at reference points (q, dimension)."""
         if self.kind == "triangle":

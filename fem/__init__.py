@@ -9,32 +9,26 @@ from typing import TYPE_CHECKING, Any
 from fem._errors import FemError, FemWarning, InputError, MechanismError, NoBucklingError
 
 if TYPE_CHECKING:
-    from fem import classical, nonlinear, parametric, structures
+    from fem import structures
     from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
-    from fem._io.deck import write_deck
-    from fem._io.reading import read
-    from fem._io.result_file import load
+    from fem._io.toml_model import read
     from fem._model.material import Material
     from fem._model.model import Model
     from fem._model.section import Section
     from fem._model.shell_section import ShellSection
     from fem._results.buckling import Result
     from fem._results.static import StaticResult
-    from fem.parametric import sweep
 
-_SUBPACKAGES = ("classical", "nonlinear", "parametric", "structures")
+_SUBPACKAGES = ("structures",)
 _HOMES = {
     "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
-    "_io.deck": ("write_deck",),
-    "_io.reading": ("read",),
-    "_io.result_file": ("load",),
+    "_io.toml_model": ("read",),
     "_model.material": ("Material",),
     "_model.model": ("Model",),
     "_model.section": ("Section",),
     "_model.shell_section": ("ShellSection",),
     "_results.buckling": ("Result",),
     "_results.static": ("StaticResult",),
-    "parametric": ("sweep",),
 }
 
 __all__ = [
@@ -52,18 +46,12 @@ __all__ = [
     "StaticResult",
     "buckle",
     "buckle_cases",
-    "classical",
-    "load",
     "matrices",
-    "nonlinear",
-    "parametric",
     "read",
     "static",
     "static_cases",
     "stiffness_matrix",
     "structures",
-    "sweep",
-    "write_deck",
 ]
 
 

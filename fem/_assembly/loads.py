@@ -135,7 +135,7 @@ class Loading:
 
     def _name(self, index: int, rows: Array) -> str:
         block = self.mesh.blocks[index]
-        return f"{block.group.noun} {self.mesh.model._label('element', block.first + rows[0])}"
+        return f"{block.group.noun} {self.mesh.model._label(block.first + rows[0])}"
 
     def _arms(self, index: int, height: float | None) -> Array | None:
         block = self.mesh.blocks[index]

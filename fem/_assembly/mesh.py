@@ -153,7 +153,7 @@ class Mesh:
         try:
             return group.build(coordinates)
         except DegenerateElementError as error:
-            label = self.model._label("element", first + error.index)
+            label = self.model._label(first + error.index)
             where = format_point(coordinates[error.index].mean(axis=0), self.points)
             raise InputError(f"{group.noun} {label} near {where} is degenerate: {error.reason}") from None
 

@@ -12,7 +12,6 @@ class Material:
     """An isotropic, linear elastic material.
 
     ``density`` (mass per volume) is needed for self-weight and ``expansion`` (strain per degree) for temperature.
-    ``no_tension`` marks masonry: the analysis stays elastic, but warns where the line of thrust would crack it.
 
     >>> Material(E=2.6, nu=0.3).G
     1.0
@@ -22,7 +21,6 @@ class Material:
     nu: float = 0.0
     density: float | None = None
     expansion: float | None = None
-    no_tension: bool = False
 
     def __post_init__(self) -> None:
         checks.positive("E", self.E)
@@ -32,7 +30,6 @@ class Material:
             checks.positive("density", self.density)
         if self.expansion is not None:
             checks.number("expansion", self.expansion)
-        checks.flag("no_tension", self.no_tension)
 
     @property
     def G(self) -> float:

@@ -46,8 +46,6 @@ class Model(Restraints):
         self.planar = checks.flag("planar", planar)
         self._combinations: dict[str, dict[str, float]] = {}
         self._origin: Origin | None = None
-        #: Keywords of `fem.buckle` that the model's file asks for.
-        self._analysis_defaults: dict[str, Any] = {}
 
     def __repr__(self) -> str:
         counts: dict[str, int] = {}
@@ -124,7 +122,7 @@ class Model(Restraints):
     ) -> None:
         """Press shells against their normal, or beams against local z, per unit area or length.
 
-        A "follower" pressure stays normal as the structure moves, like a fluid's; an "attached" one keeps its direction.
+        A "follower" pressure stays normal as the structure moves, like a fluid's; an "attached" one does not turn.
         """
         follower = checks.choice("load_type", load_type, ("follower", "attached")) == "follower"
         selection = self._select("element", elements)

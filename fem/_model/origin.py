@@ -1,4 +1,4 @@
-"""What a generated model remembers, so that it can be meshed again and compared with classical solutions."""
+"""What a generated model remembers, so that it can be meshed again."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -51,10 +51,6 @@ class Origin:
     sets: Mapping[tuple[str, str], Array]
     #: For a roof: along each parameter, the lines beside which the twisting moment may fall to zero.
     soft_lines: tuple[Array, ...] = ()
-
-    def is_untouched(self, model: "Model") -> bool:
-        """Whether the model is still just what the generator made."""
-        return inventory(model)[0] == self.counts
 
 
 def inventory(model: "Model") -> tuple[tuple[int, int, int], dict[tuple[str, str], Array]]:

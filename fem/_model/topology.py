@@ -33,8 +33,8 @@ class Topology:
         self._points: Array = np.empty((0, 3))
         self._groups: list[Group] = []
         self._sets: dict[str, dict[str, Array]] = {"node": {}, "element": {}}
-        #: The numbers that messages use for nodes and elements, where a file gave its own.
-        self._labels: dict[str, Array] = {}
+        #: For each element of a subdivided model, the one of the user's that it was cut from.
+        self._ancestors: Array | None = None
 
     @property
     def nodes(self) -> Array:
@@ -236,7 +236,7 @@ class Topology:
         if repeated.any():
             element, place = np.argwhere(repeated)[0]
             raise InputError(
-                f"element {self._label('element', self.element_count + element)} is degenerate: "
+                f"element {self.element_count + element} is degenerate: "
                 f"it lists {self._describe(ordered[element, place])} twice"
             )
         return nodes
@@ -301,12 +301,12 @@ class Topology:
             first = last
         return parts
 
-    def _label(self, kind: str, number: int) -> int:
-        labels = self._labels.get(kind, ())
-        return int(labels[number] if number < len(labels) else number)
+    def _label(self, element: int) -> int:
+        """An element's number for a message."""
+        return int(element if self._ancestors is None else self._ancestors[element])
 
     def _describe(self, node: int) -> str:
-        return f"node {self._label('node', node)} at {format_point(self._points[node], self._points)}"
+        return f"node {node} at {format_point(self._points[node], self._points)}"
 
 
 def format_point(point: Array, among: Array) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from elements import line
 from elements._types import Array
 from fem._assembly.mesh import STRIDE, Mesh
-from fem._errors import warn
+from fem._errors import NoBucklingError, warn
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
 from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
@@ -25,7 +25,7 @@ class Subdividing:
     def __init__(self, model: Model) -> None:
         self._model, self._dofs = model, 0
 
-    def first(self, modes: int) -> Model:
+    def first(self, modes: int, most_dofs: int) -> Model:
         return self._model
 
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
@@ -56,10 +56,12 @@ class Regenerating:
         self._cuts: list[Array] | None = None
         self._dofs_per_node = 6.0
 
-    def first(self, modes: int) -> Model:
+    def first(self, modes: int, most_dofs: int) -> Model:
         grid = self._grid
         while len(grid.breaks) == 1 and _MODES_PER_ARCH_ELEMENT * (len(grid.breaks[0]) - 1) < modes:
             grid = grid.halved(grid.order)
+            if grid.node_count * modes > 100 * most_dofs:
+                raise NoBucklingError(f"{modes} modes were asked for, more than a mesh within max_dofs can give")
         self._grid = Grid(grid.breaks, _ORDERS[len(grid.breaks)][0])
         return self._build()
 

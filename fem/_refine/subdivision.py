@@ -56,9 +56,7 @@ class Subdivision:
             fine._conditions.append(transferred(condition, mappings))
         self._check_joints()
         fine._combinations = dict(coarse._combinations)
-        fine._labels = dict(coarse._labels)
-        labels = coarse._labels.get("element", np.empty(0, dtype=int))
-        fine._labels["element"] = np.concatenate([labels, np.arange(len(labels), coarse.element_count)])[self._parents]
+        fine._ancestors = self._parents if coarse._ancestors is None else coarse._ancestors[self._parents]
 
     def _used(self, model: Model) -> Array:
         used = np.zeros(self._count + 1, dtype=bool)
@@ -118,9 +116,10 @@ class Subdivision:
 
     def _points(self, numbers: Array) -> Array:
         if self._lost[numbers].any():
+            node = self._coarse._describe(numbers[self._lost[numbers]][0])
             raise InputError(
-                f"tol cannot refine this model: something acts on {self._coarse._describe(numbers[self._lost[numbers]][0])}"
-                ", which a finer mesh does not keep. Use a corner of an element there, or leave out tol"
+                f"tol cannot refine this model: something acts on {node}, which a finer mesh does not keep. "
+                "Use a corner of an element there, or leave out tol"
             )
         return numbers
 

@@ -1,12 +1,14 @@
 """The result of a buckling analysis."""
 
 from functools import cached_property
+from os import PathLike
 
 import numpy as np
 
 from elements._types import Array
 from fem import _checks as checks
 from fem._assembly.mesh import STRIDE
+from fem._errors import InputError
 from fem._model.model import Model
 from fem._results import symmetry
 from fem._results.static import StaticResult
@@ -94,3 +96,29 @@ class Result:
     def symmetry_about(self, axis: str) -> list[Label]:
         """The same labels for the middle plane normal to "x", "y" or "z"."""
         return self._labelled[1][checks.choice("axis", axis, ("x", "y", "z"))][: len(self.factors)]
+
+    @checks.keywords
+    def plot(self, mode: int = 0, file: str | PathLike[str] | None = None, scale: float = 0.05) -> None:
+        """Draw a mode in a window or, with no need of a display, to a PNG ``file``.
+
+        The largest displacement is drawn as ``scale`` times the size of the structure.
+        """
+        from fem._plot.modes import plot_mode
+
+        if checks.count("mode", mode, 0) >= len(self.factors):
+            raise InputError(f"there is no mode {mode}; this result holds modes 0 to {len(self.factors) - 1}")
+        caption = ", ".join(filter(None, [f"mode {mode}: factor {self.factors[mode]:.5g}", self.symmetry[mode]]))
+        plot_mode(self.static._mesh, self.modes[mode], caption, checks.number("scale", scale), file)
+
+    def save(self, file: str | PathLike[str]) -> None:
+        """Write the modes, the factors and the static solution to a .vtu file for ParaView."""
+        from fem._io.vtu import write_vtu
+
+        arrays = {"displacement": self.static.displacements[:, :3], "rotation": self.static.displacements[:, 3:]}
+        for index, mode in enumerate(self.modes):
+            arrays |= {f"mode_{index}": mode[:, :3], f"mode_{index}_rotation": mode[:, 3:]}
+        arrays |= {name: self.static.resultant(name) for name in self.static.resultant_names}
+        summary = {"factors": self.factors, "verified": np.array([int(self.verified)])}
+        write_vtu(
+            file, self.static._mesh, arrays, summary if self.errors is None else summary | {"errors": self.errors}
+        )

@@ -3,7 +3,6 @@
 By Sylvester's law of inertia, K + σ Kg has as many negative pivots as there are factors between 0 and σ.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,11 +75,9 @@ def solve_dense(pencil: Pencil, count: int) -> Spectrum | None:
 class Search:
     """Find the first ``count`` factors by moving a shift until the Ritz values below it match its pivot count."""
 
-    def __init__(
-        self, pencil: Pencil, solver: Solver, count: int, tolerance: float, on_step: Callable[[], None]
-    ) -> None:
+    def __init__(self, pencil: Pencil, solver: Solver, count: int, tolerance: float) -> None:
         self._pencil, self._solver, self._count, self._tolerance = pencil, solver, count, tolerance
-        self.space = Subspace(pencil.stiffness, pencil.geometric, on_step)
+        self.space = Subspace(pencil.stiffness, pencil.geometric)
 
     def explore(self, unshifted: Factorisation, start: Array | None = None) -> None:
         """Get first estimates from the factorisation that is already at hand, and from any likely vectors."""

@@ -1,6 +1,5 @@
 """One model on one mesh, solved for buckling under one or more loads."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,7 +31,6 @@ class Settings:
     solver: str = "auto"
     #: The relative accuracy of the eigenvalue iteration.
     tolerance: float = 1e-10
-    report: Callable[[str], None] = lambda stage: None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +58,8 @@ class Problem:
 
     def __init__(self, model: Model, loads: list[Factors], settings: Settings) -> None:
         self._settings = settings
-        settings.report("assembling")
         self.system = system = System(model)
         loadings = [Loading(system.mesh, factors) for factors in loads + [settings.preload] * bool(settings.preload)]
-        settings.report(f"factorising {system.layout.size:,} unknowns")
         self._solver = Solver(system.stiffness, settings.solver)
         self._unshifted: Factorisation | None
         self._unshifted, self.states = solve_states(system, self._solver, loadings)
@@ -123,12 +119,9 @@ class Problem:
             spectrum = eigen.solve_dense(pencil, count)
             if spectrum is not None:
                 return spectrum
-        settings = self._settings
-        search = Search(pencil, self._solver, count, settings.tolerance, lambda: settings.report("finding modes"))
-        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
+        search = Search(pencil, self._solver, count, self._settings.tolerance, lambda:        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
         if index == len(self.states) - 1:
             self._unshifted = None  # frees its memory for the shifted factorisation
-        settings.report("counting modes")
         return search.finish()
 
     def _factor_preloaded(self) -> Factorisation:
@@ -140,7 +133,7 @@ class Problem:
             pass
         assert self.preloaded is not None
         alone = Pencil(self.system.stiffness, self.geometric(self.preloaded)[1], np.inf)
-        critical = Search(alone, self._solver, 1, 1e-8, lambda: None).finish(1.0).factors[0]
+        critical = Search(alone, self._solver, 1, 1e-8).finish(1.0).factors[0]
         raise InputError(
             f"the preload is past buckling: by itself it buckles the structure at {critical:.4g} of its value"
         )

@@ -15,7 +15,7 @@ from fem._solve.problem import Factors, Problem, Settings, Solution
 class Ladder(Protocol):
     """A sequence of meshes for one model, each finer everywhere than the one before."""
 
-    def first(self, modes: int) -> Model: ...
+    def first(self, modes: int, most_dofs: int) -> Model: ...
 
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         """The relative error that comparing meshes would not show, and whether any shorter mode could be missing."""
@@ -48,7 +48,7 @@ def _estimate(history: list[Array]) -> Array:
 def refine(ladder: Ladder, load: Factors, settings: Settings, tol: float, most_dofs: int) -> Refined:
     """Climb the ladder until every estimate meets ``tol``; otherwise warn, and return the best there is."""
     modes, history = settings.modes, []
-    model: Model | None = ladder.first(modes)
+    model: Model | None = ladder.first(modes, most_dofs)
     solution, failures = None, 0
     errors, blind = np.full(modes, np.inf), False
     while model is not None:

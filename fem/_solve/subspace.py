@@ -3,8 +3,6 @@
 It works with μ = 1/λ. K is definite, so each Ritz value is an upper bound on its factor whatever the shifts were.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.linalg import eigh
 
@@ -20,8 +18,8 @@ _BLOCKS_KEPT = 8
 class Subspace:
     """Basis vectors are rows, each stored beside its products with K and −Kg."""
 
-    def __init__(self, stiffness: Operator, geometric: Operator, on_step: Callable[[], None]) -> None:
-        self._stiffness, self._geometric, self._on_step = stiffness, geometric, on_step
+    def __init__(self, stiffness: Operator, geometric: Operator) -> None:
+        self._stiffness, self._geometric = stiffness, geometric
         self._random = np.random.default_rng(0)
         self._store = np.empty((3, 0, stiffness.layout.size))
         self._projected = np.empty((2, 0, 0))
@@ -52,7 +50,6 @@ class Subspace:
             self.seed(factor, block - len(self.values))
         settled = np.full(block, np.nan)
         for _ in range(steps):
-            self._on_step()
             values = self.values[:block]
             active = np.flatnonzero(~(np.abs(values - settled[: len(values)]) <= tolerance * np.abs(values)))
             if len(active):

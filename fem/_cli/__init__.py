@@ -1,0 +1,94 @@
+"""The `vaultfem` command. Nothing heavy is imported until a model has to be solved."""
+
+import json
+import math
+import sys
+import warnings
+from importlib import resources
+from typing import Any
+
+import click
+
+import fem
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", fem.FemWarning)
+            warnings.showwarning = lambda message, *where, **more: click.echo(f"warning: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except fem.FemError as error:
+                message, status = f"error: {error}", 2
+            except MemoryError:
+                message, status = "error: the model does not fit in memory; use a coarser mesh", 2
+            except KeyboardInterrupt:
+                message, status = "interrupted", 130
+        click.echo(message, err=True)
+        sys.exit(status)
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="vaultfem")
+def main() -> None:
+    """Verified buckling loads of arches, folded plates and vaults."""
+
+
+@main.command()
+@click.argument("model")
+@click.option("--modes", default=1, show_default=True, help="How many factors to find.")
+@click.option("--tol", type=float, help="Refine until the estimated relative error is below this.")
+@click.option("--reverse", is_flag=True, help="Answer for the reversed load.")
+@click.option("--load", help="The case or combination to multiply.  [default: all but the preload]")
+@click.option("--preload", help="The case or combination to hold constant.  [default: preload]")
+@click.option("--membrane-only", is_flag=True, help="Leave moments and shears out of the geometric stiffness.")
+@click.option("--max-dofs", type=int, help="The most unknowns that refinement may use.")
+@click.option("--solver", help="auto, scipy or pardiso.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
+@click.option("--plot", metavar="F.png", help="Write a picture of the first mode.")
+@click.option("--save", metavar="F.vtu", help="Write the modes and stress resultants for ParaView.")
+@click.option("--show", is_flag=True, help="Open the first mode in a window.")
+def buckle(model: str, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any) -> None:
+    """Find the lowest buckling factors of MODEL, a .toml file."""
+    from fem._cli.progress import compilation_notice
+
+    with compilation_notice():
+        result = fem.buckle(fem.read(model), **{name: value for name, value in options.items() if value is not None})
+        # The answer comes first, so that a file that cannot be written does not lose it.
+        click.echo(json.dumps(_summary(result)) if as_json else str(result))
+        if save:
+            result.save(save)
+            click.echo(f"wrote {save}", err=True)
+        if plot:
+            result.plot(file=plot)
+            click.echo(f"wrote {plot}", err=True)
+    if show:
+        result.plot()
+
+
+def _summary(result: "fem.Result") -> dict[str, Any]:
+    errors = None if result.errors is None else [e if math.isfinite(e) else None for e in result.errors.tolist()]
+    return {
+        "version": 1,
+        "factors": result.factors.tolist(),
+        "errors": errors,
+        "verified": result.verified,
+        "dofs": result.dofs,
+        "symmetry": result.symmetry,
+    }
+
+
+@main.command()
+@click.argument("name", required=False)
+def example(name: str | None) -> None:
+    """Print the example model NAME, or list them all."""
+    files = (file for file in (resources.files("fem") / "examples").iterdir() if file.name.endswith(".toml"))
+    texts = dict(sorted((file.name.removesuffix(".toml"), file.read_text(encoding="utf-8")) for file in files))
+    if name is None:
+        for title, text in texts.items():
+            click.echo(f"{title:<14}{text.splitlines()[0].removeprefix('# ')}")
+        return
+    from fem._checks import choice
+
+    click.echo(texts[choice("example", name.replace("-", "_"), texts)], nl=False)

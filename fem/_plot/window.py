@@ -1,0 +1,46 @@
+"""Open a PyVista plotter only where it can render: VTK ends the process where it cannot."""
+
+import ctypes.util
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fem._errors import FemError, InputError
+from fem._io.atomic import replacing
+
+_NO_OPENGL = "there is no OpenGL to draw with; install EGL and Mesa (Debian, Ubuntu: libegl1 libgl1-mesa-dri)"
+
+
+@contextmanager
+def canvas(file: str | PathLike[str] | None) -> Iterator[Any]:
+    """Yield a plotter, and afterwards show it or write it to a PNG file."""
+    if file is not None and Path(file).suffix.lower() != ".png":
+        raise InputError(f"pictures are written as .png, not as {Path(file).name!r}")
+    headless = sys.platform == "linux" and not os.environ.get("DISPLAY")
+    if headless:
+        has_egl = ctypes.util.find_library("EGL")
+        if not (has_egl or ctypes.util.find_library("OSMesa")):
+            raise FemError(_NO_OPENGL)
+        os.environ.setdefault(
+            "VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow" if has_egl else "vtkOSOpenGLRenderWindow"
+        )
+    import pyvista as pv
+
+    plotter: Any = pv.Plotter(off_screen=True if file is not None else None, window_size=[1200, 750])
+    try:
+        if headless and not (plotter.off_screen or plotter.notebook):
+            raise FemError('there is no display to open a window on; write the picture instead: plot(file="mode.png")')
+        if not plotter.render_window.SupportsOpenGL():
+            raise FemError(_NO_OPENGL)
+        yield plotter
+        if file is None:
+            plotter.show()
+        else:
+            with replacing(file) as draft:
+                plotter.screenshot(draft)
+    finally:
+        plotter.close()

@@ -1,1 +1,0 @@
-"""Parametric studies to copy and edit."""

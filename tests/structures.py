@@ -1,0 +1,18 @@
+"""Structures that several test modules share."""
+
+import fem
+
+CONCRETE = fem.Material(E=2e6)
+PROFILE = [(-3.06143, -2.24978), (-3.06143, -1.24978), (-1.5, 0), (1.5, 0), (3.06143, -1.24978), (3.06143, -2.24978)]
+#: The first factor of `vault`, from an independent order-6 shell; CalculiX gives 1.6765.
+VAULT_FACTOR = 1.6767
+
+
+def vault(**changes):
+    given = {"length": 40, "radius": 10, "half_angle_deg": 60, "thickness": 0.06, "material": CONCRETE}
+    return fem.structures.vault(**given | {"edges": "pinned", "surface_load": 1.0} | changes)
+
+
+def arch(**changes):
+    given = {"span": 100, "rise": 20, "section": fem.Section.rectangle(1.0, 0.05), "material": CONCRETE, "load": 1.0}
+    return fem.structures.arch(**given | changes)

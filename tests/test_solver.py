@@ -1,0 +1,161 @@
+"""No mode is missed, the error estimate is honest, and a question without an answer gets an error."""
+
+import numpy as np
+import pytest
+from scipy.linalg import eigh
+from structures import CONCRETE, arch, vault
+
+import fem
+from benchmarks.cases import SLENDER, UNIT, compressed_cylinder, first, member, on_forks, surface
+from fem._solve.backends import pardiso_installed
+from fem._solve.problem import Problem, Settings
+
+SOLVERS = ["scipy", pytest.param("pardiso", marks=pytest.mark.skipif(not pardiso_installed(), reason="not installed"))]
+SMALL = {"elements": (4, 4), "order": 4}
+
+
+def dense_factors(model, count):
+    matrices = fem.matrices(model)
+    return -1 / eigh(matrices.Kg.toarray(), (matrices.K + matrices.Kg_preload).toarray(), eigvals_only=True)[:count]
+
+
+def random_roof(seed, **mesh):
+    rng = np.random.default_rng(seed)
+    given = {"material": fem.Material(E=10 ** rng.uniform(0, 11), nu=rng.uniform(0, 0.35)), **mesh}
+    given |= {str(rng.choice(["surface_load", "snow_load"])): 10 ** rng.uniform(-3, 3)}
+    given |= {
+        "edges": str(rng.choice(["free", "pinned", "clamped"])),
+        "ends": str(rng.choice(["diaphragm", "clamped"])),
+    }
+    size = 10 ** rng.uniform(-2, 3)
+    if seed % 2:
+        thickness = size / 10 ** rng.uniform(2, 3.3)
+        return fem.structures.vault(size * rng.uniform(1, 4), size, rng.uniform(25, 90), thickness, **given)
+    points = size * np.column_stack([np.arange(4), [0, *rng.uniform(0.4, 1, 2), 0]])
+    return fem.structures.folded_plate(size * rng.uniform(4, 8), points, size / rng.uniform(40, 120), **given)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("seed", range(4))
+def test_agrees_with_a_dense_eigensolver(seed, solver):
+    model = random_roof(seed, elements=(8, 6), order=2)
+    result = fem.buckle(model, modes=6, solver=solver)
+    assert result.verified and result.factors == pytest.approx(dense_factors(model, 6), rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_error_estimate_covers_a_finer_solution(seed):
+    rough, fine = (fem.buckle(random_roof(seed), modes=2, tol=tol) for tol in (1e-2, 5e-4))
+    assert (np.abs(rough.factors / fine.factors - 1) <= 2 * rough.errors).all()
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_size_of_the_load_and_number_of_modes_change_nothing(solver):
+    expected = dense_factors(vault(half_angle_deg=30, edges="free", **SMALL), 1)[0]
+    for load, modes in ((1e-6, 1), (1.0, 7), (1e3, 2), (1e9, 1)):
+        model = vault(half_angle_deg=30, edges="free", surface_load=load, **SMALL)
+        assert load * first(model, modes=modes, solver=solver) == pytest.approx(expected, rel=1e-7)
+
+
+def test_recovers_modes_that_the_iteration_missed():
+    model = vault(**SMALL)
+    problem = Problem(model, [{"default": 1.0}], Settings(modes=10))
+    misleading = problem.solve().modes()[:, 2:]
+    spectrum = Problem(model, [{"default": 1.0}], Settings(modes=3)).solve(start=misleading).spectrum
+    assert spectrum.factors[:3] == pytest.approx(dense_factors(model, 3), rel=1e-7)
+
+
+def test_cylinder_modes_come_in_pairs():
+    factors = compressed_cylinder(modes=4).factors
+    assert factors[::2] == pytest.approx(factors[1::2], rel=1e-7)
+
+
+@pytest.mark.parametrize("modes", [1, 5])
+def test_forty_equal_columns(modes):
+    model = fem.Model(planar=True)
+    for z in range(40):
+        foot, head = model.add_nodes([(0, 0, z), (1, 0, z)])
+        model.add_beams([(foot, head)], SLENDER, UNIT)
+        model.fix(foot)
+        model.point_load(head, (-1, 0, 0))
+    result = fem.buckle(model, modes)
+    assert result.verified and result.factors == pytest.approx([np.pi**2 / 4] * modes, rel=1e-5)
+
+
+def pinned_column(load=1.0, preload=0.0):
+    model = on_forks(SLENDER, UNIT, np.pi)
+    model.point_load(4, (-load, 0, 0))
+    model.point_load(4, (-preload, 0, 0), case="preload")
+    return model
+
+
+def test_only_the_variable_load_scales():
+    assert first(pinned_column(preload=0.4)) == pytest.approx(0.6, rel=1e-4)
+    with pytest.raises(fem.FemError, match=r"preload is past buckling.* 0\.909"):
+        first(pinned_column(preload=1.1))
+
+
+def test_tension_does_not_buckle():
+    sheet, nodes = surface(lambda u, v: (u, v, 0), (2, 2), 4, 0.01, UNIT)
+    sheet.fix(nodes[:, 0])
+    sheet.edge_load(nodes[:, -1], (1, 0, 0))
+    for model in (pinned_column(load=-1.0), arch(load=-1.0), sheet):
+        with pytest.raises(fem.FemError, match="does not buckle under this load"):
+            fem.buckle(model, tol=1e-3)
+    assert first(pinned_column(load=-1.0), reverse=True) == pytest.approx(1.0, rel=1e-4)
+
+
+def test_a_load_without_stress_does_not_buckle():
+    warmed = arch(load=0, supports="three-hinged", temperature=30, material=fem.Material(E=2e6, expansion=1e-5))
+    held = on_forks(SLENDER, UNIT, 1.0)
+    held.point_load(0, (1, 0, 0))
+    bent = member(fem.Section.rectangle(0.1, 0.1), UNIT, 5.0, planar=True)
+    bent.fix(0)
+    bent.point_load(4, (0, 0, -1))
+    for model in (warmed, held, bent):
+        with pytest.raises(fem.NoBucklingError):
+            fem.buckle(model)
+
+
+def test_mechanism_names_a_node_and_direction():
+    model = member(SLENDER, UNIT, 1.0)
+    model.fix([0, 4], "uy uz rx")
+    model.point_load(2, (0, 0, -1))
+    with pytest.raises(fem.MechanismError, match=r"node \d at .* in ux"):
+        fem.buckle(model)
+    model.fix(0, "ux")
+    model.hinge(2, [2], axis="y")
+    with pytest.raises(fem.MechanismError, match=r"node 2 at .* in uz"):
+        fem.static(model)
+    floating = vault()
+    del floating._conditions[-2]
+    with pytest.raises(fem.MechanismError, match="in ux"):
+        fem.buckle(floating)
+
+
+def test_size_limit_gives_the_best_result_with_a_warning():
+    with pytest.warns(fem.FemWarning, match="limit of 4,000 unknowns"):
+        result = fem.buckle(vault(), tol=1e-8, max_dofs=4000)
+    assert result.dofs <= 4000 and abs(result.factors[0] / 1.6767 - 1) < 2 * result.errors[0] < 0.01
+
+
+def test_any_model_refines():
+    model, nodes = surface(lambda u, v: (u, v, 0), (2, 2), 2, 1e-3, UNIT)
+    model.fix(nodes[:, [0, -1]], "uz rx")
+    model.fix(nodes[[0, -1]], "uz ry")
+    model.fix(nodes[:, 0], "ux")
+    model.fix(0, "uy")
+    model.edge_load(nodes[:, -1], (-1e-9 * np.pi**2 / 12, 0, 0))
+    result = fem.buckle(model, tol=1e-3)
+    assert abs(result.factors[0] / 4 - 1) < result.errors[0] < 1e-3
+    assert fem.buckle(pinned_column(), modes=2, tol=1e-4).factors == pytest.approx([1, 1], rel=1e-4)
+
+
+def test_refinement_keeps_what_was_added_to_a_generated_model():
+    model = arch(load=0)
+    model.point_load(3, (0, 0, -1))
+    expected = first(arch(load=0, point_loads={model.nodes[3, 0]: 1.0}), tol=1e-5)
+    assert first(model, tol=1e-5) == pytest.approx(expected, rel=1e-4)
+    roof = vault(edges="free", material=CONCRETE)
+    roof.fix("edges", "uy uz")
+    assert first(roof, tol=1e-3) == pytest.approx(1.6767, rel=1e-3)
