@@ -18,8 +18,8 @@ _STRUCTURES: dict[str, Any] = {name: getattr(structures, name) for name in ("arc
 _STRUCTURES["model"] = Model
 # The methods of Model that a file may call, in the order in which it does.
 _METHODS = (
-    "add_nodes add_beams add_bars add_shells add_node_set add_element_set fix spring hinge equation prescribe point_load "
-    "line_load surface_load edge_load pressure self_weight temperature tendon edge_tendon combination"
+    "add_nodes add_beams add_bars add_shells add_node_set add_element_set fix spring hinge equation prescribe "
+    "point_load line_load surface_load edge_load pressure self_weight temperature tendon edge_tendon combination"
 )
 
 

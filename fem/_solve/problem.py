@@ -81,7 +81,7 @@ class Problem:
         return symmetric if is_symmetric(load_stiffness, self.system.stiffness) else whole, symmetric
 
     def solve(self, index: int = 0, start: Array | None = None) -> Solution:
-        """The buckling modes under one of the loads. Likely modes, as columns in the full numbering, shorten the search."""
+        """The buckling modes under one of the loads. Likely modes, in the full numbering, shorten the search."""
         state, modes = self.states[index], self._settings.modes
         self._check(state)
         whole, symmetric = self.geometric(state)
@@ -119,7 +119,8 @@ class Problem:
             spectrum = eigen.solve_dense(pencil, count)
             if spectrum is not None:
                 return spectrum
-        search = Search(pencil, self._solver, count, self._settings.tolerance, lambda:        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
+        search = Search(pencil, self._solver, count, self._settings.tolerance)
+        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
         if index == len(self.states) - 1:
             self._unshifted = None  # frees its memory for the shifted factorisation
         return search.finish()
