@@ -103,9 +103,9 @@ def stress_forms(stresses: Array, wagner: Array, out: Array) -> None:
     for p in range(len(stresses)):
         form, s = out[p], stresses[p]
         torque = s[3] + s[7]
-        _add_triple_product(form, (-s[0], -s[1], -s[2]), np.int64(_ROTATION), np.int64(_SLOPE))
+        _add_triple_product(form, (-s[0], -s[1], -s[2]), _ROTATION, _SLOPE)
         moment = combine(-0.5, (torque, 0.0, 0.0), -0.5, (0.0, s[4], s[5]))
-        _add_triple_product(form, moment, np.int64(_ROTATION), np.int64(_RATE))
+        _add_triple_product(form, moment, _ROTATION, _RATE)
         for a in range(1, 3):
             form[_ROTATION, _ROTATION + a] += 0.5 * s[a]
             form[_ROTATION + a, _ROTATION] += 0.5 * s[a]

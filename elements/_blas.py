@@ -23,8 +23,7 @@ for _library, _routines in (("blas", ("dgemm", "dsyrk", "dtrsm")), ("lapack", ("
 PLAIN, TRANSPOSED, UPPER, LOWER, RIGHT = (ord(letter) for letter in "NTULR")
 
 
-@intrinsic(prefer_literal=True)
-def fortran(typing_context: Any, routine: Any, arguments: Any) -> Any:
+def _call_by_reference(typing_context: Any, routine: Any, arguments: Any) -> Any:
     """Call a routine with every argument by reference; returns the last integer, which is LAPACK's ``info``."""
     if not isinstance(routine, types.StringLiteral):
         return None
@@ -45,6 +44,9 @@ def fortran(typing_context: Any, routine: Any, arguments: Any) -> Any:
         return builder.load(last_integer)
 
     return types.int32(routine, arguments), generate
+
+
+fortran: Any = intrinsic(prefer_literal=True)(_call_by_reference)
 
 
 @helper

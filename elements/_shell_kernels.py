@@ -255,11 +255,11 @@ def geometric(start: int, stop: int, tables: Tables, block: Block, stresses: Arr
         x, d, weights, matrix = block.positions[e], block.directors[e], block.weights[e], out[e]
         local_slopes(tables.slopes, block.inverse[e], local)
         local_slopes(tables.smooth_slopes, block.inverse[e], smooth)
-        pair_form(smooth, smooth, stresses[e], np.int64(0), weights, work, stretch)
-        pair_form(smooth, local, stresses[e], np.int64(3), weights, work, turn)
+        pair_form(smooth, smooth, stresses[e], 0, weights, work, stretch)
+        pair_form(smooth, local, stresses[e], 3, weights, work, turn)
         normal = (0.0, 0.0, 0.0)
         if tables.membrane == MEAN_SHEAR:
-            pair_form(local, local, stresses[e], np.int64(0), weights, work, whole)
+            pair_form(local, local, stresses[e], 0, weights, work, whole)
             normal = unit(cross(combine(1.0, row(x, 3), -1.0, row(x, 0)), combine(1.0, row(x, 2), -1.0, row(x, 1))))
         add_shear_form(tables, stresses[e], block.inverse[e], weights, turn)
         drilling_form(local, stresses[e], block.axes[e], weights, drill_at_points)

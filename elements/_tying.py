@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from elements._shapes import Shape, gauss, grid, lagrange
+from elements._shapes import Shape, gauss, grid, lagrange, lobatto, triangle
 from elements._types import Array
 
 _R, _S = np.eye(2)
@@ -44,8 +44,10 @@ def _by_point(spread: Array, components: int) -> Array:
 
 def _quadrilateral_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
     few, all_points = gauss(shape.order)[0], gauss(shape.order + 1)[0]
-    lift, keep = lagrange(few, all_points)[0], np.eye(len(all_points))
-    families = [grid(few, all_points), grid(all_points, few), grid(few, few)]
+    # Samples lie on the edges too, where neighbours share them: that is what keeps distorted meshes from locking.
+    nodes = lobatto(shape.order)
+    lift, keep = lagrange(few, all_points)[0], lagrange(nodes, all_points)[0]
+    families = [grid(few, nodes), grid(nodes, few), grid(few, few)]
     spreads = [np.kron(keep, lift), np.kron(lift, keep), np.kron(lift, lift)]
     counts = [len(family) for family in families]
     first, second = np.repeat([_R, _S, _R], counts, axis=0), np.repeat([_R, _S, _S], counts, axis=0)
@@ -61,8 +63,14 @@ def _triangle_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...
     on_edges = (corners[:, None] + fractions[:, None] * sides[:, None]).reshape(-1, 2)
     along_edges = np.repeat(sides, shape.order, axis=0)
     inner = shape.order - 1
-    points = np.vstack([on_edges, np.full((3 * inner, 2), 1 / 3)])
-    directions = np.vstack([along_edges, sides[: 3 * inner]])
+    # Inside, the mean over three points is tied, not the value at the centroid (Neunteufel and Schöberl 2021).
+    points = np.vstack([on_edges, np.tile(triangle(1).rule.points, (3 * inner, 1))])
+    directions = np.vstack([along_edges, np.repeat(sides[: 3 * inner], 3, axis=0)])
+
+    def inverse(sampled: Array) -> Array:
+        means = np.kron(np.eye((len(sampled) - len(on_edges)) // 3), np.ones((1, 3)))
+        pooling = block_diag(np.eye(len(on_edges)), means)
+        return np.linalg.solve(pooling @ sampled, pooling)
 
     def polynomials(at: Array) -> Array:
         return np.column_stack([np.ones(len(at)), at])[:, : 1 + 2 * inner]
@@ -75,10 +83,10 @@ def _triangle_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...
 
     a, b = directions.T[:, :, None]
     sampled = np.hstack([weight * polynomials(points) for weight in (a * a, b * b, 2 * a * b)])
-    membrane_spread = np.kron(np.eye(3), polynomials(shape.rule.points)) @ np.linalg.inv(sampled)
-    count = len(points) - inner
+    membrane_spread = np.kron(np.eye(3), polynomials(shape.rule.points)) @ inverse(sampled)
+    count = len(points) - 3 * inner
     sampled = np.einsum("apf,pa->pf", shear_fields(points[:count]), directions[:count])
-    shear_spread = np.vstack(list(shear_fields(shape.rule.points))) @ np.linalg.inv(sampled)
+    shear_spread = np.vstack(list(shear_fields(shape.rule.points))) @ inverse(sampled)
     return (points, directions, directions, membrane_spread), (points[:count], directions[:count], shear_spread)
 
 

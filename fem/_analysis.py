@@ -14,7 +14,7 @@ from fem._assembly.system import System
 from fem._errors import InputError, warn
 from fem._model.conditions import PRELOAD
 from fem._model.model import LoadChoice, Model
-from fem._refine.ladders import ladder_for, warn_if_coarse
+from fem._refine.ladders import is_too_coarse, ladder_for
 from fem._results.buckling import Result
 from fem._results.static import StaticResult
 from fem._solve.backends import chosen_solver
@@ -25,6 +25,7 @@ from fem._solve.statics import State, reactions, solve_states
 from fem._solve.threads import single_threaded_blas
 
 MAX_DOFS = 300_000
+_ROUGH_TOL = 1e-2
 _NOTABLE_STRAIN, _NOTABLE_ROUND_OFF = 0.05, 1e-3
 
 
@@ -43,7 +44,8 @@ def buckle(
     """The lowest multipliers of the load at which the structure buckles, and their modes.
 
     With ``tol``, the mesh is refined until the estimated relative error of every factor meets it; where that takes
-    more than ``max_dofs`` unknowns, the best result comes with a warning. ``reverse`` answers for the reversed load.
+    more than ``max_dofs`` unknowns, the best result comes with a warning. Without ``tol`` the model's own mesh is
+    solved, unless it is a generator's default and too coarse for the modes. ``reverse`` answers for the reversed load.
 
     ``load`` and ``preload`` each name a case or combination, or give a factor for each of several. The preload stays
     constant; by default it is the case "preload", and the load is all the other cases. ``membrane_only`` leaves
@@ -61,7 +63,7 @@ def buckle(
     checks.count("max_dofs", max_dofs)
     with single_threaded_blas():
         if tol is None:
-            return _unrefined(Problem(model, [factors], settings).solve(), settings)
+            return _without_estimate(Problem(model, [factors], settings).solve(), factors, settings, max_dofs)
         if not 1e-12 <= checks.positive("tol", tol) < 1:
             raise InputError(f"tol is a relative error, from 1e-12 to below 1, not {tol!r}")
         settings = replace(settings, tolerance=min(max(1e-3 * tol, 1e-14), 1e-6))
@@ -86,8 +88,9 @@ def buckle_cases(
     settings = _settings(model, modes, preload, membrane_only, solver)
     names = _names(model, loads, settings.preload)
     with single_threaded_blas():
-        problem = Problem(model, [_variable_load(model, name, settings.preload, reverse) for name in names], settings)
-        return {name: _unrefined(problem.solve(index), settings) for index, name in enumerate(names)}
+        cases = [_variable_load(model, name, settings.preload, reverse) for name in names]
+        problem = Problem(model, cases, settings)
+        return {name: _without_estimate(problem.solve(i), cases[i], settings, MAX_DOFS) for i, name in enumerate(names)}
 
 
 @checks.keywords
@@ -182,8 +185,9 @@ def _static_result(system: System, state: State) -> StaticResult:
     return StaticResult(system.mesh, state.displacements, reactions(system, state), state.stresses)
 
 
-def _unrefined(solution: Solution, settings: Settings) -> Result:
-    warn_if_coarse(solution, settings.modes)
+def _without_estimate(solution: Solution, load: Factors, settings: Settings, max_dofs: int) -> Result:
+    if is_too_coarse(solution, settings.modes):
+        solution = refine(ladder_for(solution.system.mesh.model), load, settings, _ROUGH_TOL, max_dofs).solution
     noise = solution.round_off(settings.modes).max()
     if noise > _NOTABLE_ROUND_OFF:
         warn(f"the stiffness is so ill-conditioned that round-off may change the factors by {noise:.1%}")

@@ -101,17 +101,21 @@ def field(name: str, value: Any) -> Field:
 def evaluate(name: str, value: Field, *coordinates: Array) -> Array:
     """A field's values at the points with these coordinates. A function need not take arrays."""
     if not callable(value):
-        return np.full(coordinates[0].shape, value)
+        return np.full(np.shape(coordinates[0]), value)
     try:
         try:
-            values = np.broadcast_to(np.asarray(value(*coordinates), dtype=float), coordinates[0].shape)
+            values = np.broadcast_to(np.asarray(value(*coordinates), dtype=float), np.shape(coordinates[0]))
+        except InputError:
+            raise
         except (TypeError, ValueError):
             values = np.vectorize(value, otypes=[float])(*coordinates)
+    except InputError:
+        raise
     except (TypeError, ValueError, ArithmeticError) as error:
         arguments = "x, y, z" if len(coordinates) == 3 else "one coordinate"
         raise InputError(f"{name} must be a function of {arguments} that returns a number: {error}") from error
     if not np.isfinite(values).all():
-        where = ", ".join(f"{axis[~np.isfinite(values)][0]:g}" for axis in coordinates)
+        where = ", ".join(f"{np.asarray(axis)[~np.isfinite(values)][0]:g}" for axis in coordinates)
         raise InputError(f"{name} is not finite at ({where})")
     return values
 

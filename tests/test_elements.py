@@ -49,7 +49,11 @@ def zero_energy_modes(model):
 
 @pytest.mark.parametrize("kinds", MESHES, ids="+".join)
 def test_patch(kinds):
-    model, nodes, used = meshed(distorted_square(), kinds, 0.01, STEEL)
+    points = distorted_square()
+    for j, i in np.ndindex(3, 3):
+        if kinds[(i + j) % len(kinds)] == "tri6":  # the diagonal must be straight too
+            points[2 * j + 1, 2 * i + 1] = (points[2 * j, 2 * i] + points[2 * j + 2, 2 * i + 2]) / 2
+    model, nodes, used = meshed(points, kinds, 0.01, STEEL)
     fields = {
         "ux": lambda x, y, z: 2 * x + y,
         "uy": lambda x, y, z: x - y,

@@ -70,7 +70,9 @@ def test_wagner_effect_of_unequal_flanges():
 def test_angle_section():
     section = fem.Section.angle(120, 120, 8)
     principal = section.Iy + np.array([-1, 1]) * section.Iyz
-    expected = [1856, 4_167_339, 1_045_547, 39_595, 44_398_819]
+    # The published minor inertia, 1,045,547, is for thin walls; this is that of one square less another.
+    minor = (120**4 - 112**4) / 12 - 120**2 * 112**2 / 1856 * 32
+    expected = [1856, 4_167_339, minor, 39_595, 44_398_819]
     assert [section.A, *principal, section.J, section.Iw] == pytest.approx(expected, rel=1e-4)
     model = on_forks(replace(section, shear_areas=None), fem.Material(E=2.1e5, nu=0.3), 1200.0)
     model.point_load(4, (-1, 0, 0))
@@ -241,7 +243,7 @@ def test_inertia_law_equals_a_varying_section():
 
 def test_arch_buckles_sideways():
     """Timoshenko and Gere's circular arch on forks, under a radial load of fixed direction."""
-    alpha, section = 1.0, fem.Section(A=1e7, Iy=1e3, Iz=1.0, J=2.0)
+    alpha, section = 1.0, fem.Section(A=1e7, Iy=10.0, Iz=1.0, J=2.0)
     given = {"shape": "circular", "section": section, "material": UNIT, "planar": False, "lateral": "fork"}
     model = fem.structures.arch(2 * np.sin(alpha / 2), 1 - np.cos(alpha / 2), **given)
     model.pressure("arch", 1.0, "attached")

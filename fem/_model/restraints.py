@@ -43,8 +43,9 @@ def evaluate_vectors(name: str, vector: VectorField, points: Array) -> Array:
         vector = tuple((lambda *at, axis=axis: _three(name, function(*at))[axis]) for axis in range(3))
     values = np.empty(points.shape)
     for axis, component in enumerate(vector):
-        constant = not callable(component)
-        values[..., axis] = component if constant else checks.evaluate(name, component, *np.moveaxis(points, -1, 0))
+        values[..., axis] = (
+            checks.evaluate(name, component, *np.moveaxis(points, -1, 0)) if callable(component) else component
+        )
     return values
 
 

@@ -52,7 +52,7 @@ def open_section_properties(outline: Sequence[Point], walls: Sequence[Wall]) -> 
     thickness = np.array([wall[2] for wall in walls])
     lengths = np.linalg.norm(ends - starts, axis=1)
     points = starts + _ALONG[:, None, None] * (ends - starts)
-    first, last = (np.array([sectorial_at[wall[end]] for wall in walls]) for end in (0, 1))
+    first, last = np.array([(sectorial_at[start], sectorial_at[end]) for start, end, _ in walls]).T
     sectorial = (first + _ALONG[:, None] * (last - first)).ravel()
     areas = (_WEIGHTS[:, None] * lengths * thickness).ravel()
 

@@ -116,7 +116,7 @@ class ShellSection:
         matrix[3, 4] = matrix[4, 3] = nu * matrix[3 + soft, 3 + soft]
         matrix[2, 2], matrix[5, 5] = plate[2, 2] / developed, plate[5, 5] * developed
         matrix[6, 6] = matrix[7, 7] = plate[6, 6] / developed
-        return cls._of(matrix, thickness * developed, material)
+        return cls._of(matrix, thickness * float(developed), material)
 
 
 def _plate(thickness: float, material: Material, along: str) -> tuple[Array, int]:

@@ -22,7 +22,7 @@ def plot_mode(mesh: Mesh, mode: Array, caption: str, scale: float, file: str | P
     motion = scale / reach * mode
     parts = [surfaces.moved(block, motion) for block in mesh.blocks]
     largest = max(distances.max() for _, distances in parts) or 1.0
-    bar = {"title": "relative displacement", "fmt": "%.2f", "width": 0.4, "position_x": 0.3, "color": "black"}
+    bar = {"title": "relative displacement\n", "fmt": "%.2f", "width": 0.4, "position_x": 0.3, "color": "black"}
     style = {"cmap": "viridis", "clim": (0, 1), "line_width": 3, "ambient": 0.25, "scalar_bar_args": bar}
     with canvas(file) as plotter:
         plotter.set_background("white")

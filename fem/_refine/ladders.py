@@ -5,7 +5,7 @@ import numpy as np
 from elements import line
 from elements._types import Array
 from fem._assembly.mesh import STRIDE, Mesh
-from fem._errors import NoBucklingError, warn
+from fem._errors import NoBucklingError
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
 from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
@@ -86,13 +86,14 @@ class Regenerating:
         return carried[mesh.original].reshape(STRIDE * len(mesh.points), -1)
 
     def finer(self, most_dofs: int) -> Model | None:
-        grid = self._grid if self._cuts is None else self._grid.with_breaks(*self._cuts)
-        _, step, highest = _ORDERS[len(grid.breaks)]
-        grid = Grid(grid.breaks, grid.order + step) if grid.order < highest else grid.halved(highest * 3 // 4)
-        if self._dofs_per_node * grid.node_count > most_dofs:
-            return None
-        self._grid, self._cuts = grid, None
-        return self._build()
+        _, step, highest = _ORDERS[len(self._grid.breaks)]
+        cut = [] if self._cuts is None else [self._grid.with_breaks(*self._cuts)]
+        for grid in [*cut, self._grid]:
+            grid = Grid(grid.breaks, grid.order + step) if grid.order < highest else grid.halved(highest * 3 // 4)
+            if self._dofs_per_node * grid.node_count <= most_dofs:
+                self._grid, self._cuts = grid, None
+                return self._build()
+        return None
 
     def _build(self) -> Model:
         own, grid = self._origin.grid, self._grid
@@ -153,16 +154,15 @@ def ladder_for(model: Model) -> Ladder:
     return Regenerating(model, origin) if origin and _can_regenerate(model, origin) else Subdividing(model)
 
 
-def warn_if_coarse(solution: Solution, modes: int) -> None:
-    """Without ``tol`` nothing is refined, but a generator's mesh can still be seen to be too coarse."""
+def is_too_coarse(solution: Solution, modes: int) -> bool:
+    """Whether a generator's default mesh could hide one of these modes. A mesh that the user chose is not judged."""
     model = solution.system.mesh.model
     origin = model._origin
-    if origin is None or len(model._groups) != origin.counts[1] or origin.parameters["elements"] is not None:
-        return
+    if origin is None or len(model._groups) != origin.counts[1]:
+        return False
+    if origin.parameters["elements"] is not None or origin.parameters["order"] is not None:
+        return False
     grid = origin.grid
     if len(grid.breaks) == 1:
-        coarse = modes > grid.node_count / 4
-    else:
-        coarse = is_blind(grid, RoofMesh(solution, grid).wave_phases(solution.spectrum.factors[modes - 1]))
-    if coarse:
-        warn("the default mesh may be too coarse for the shortest waves of these modes; pass tol to refine it")
+        return modes > grid.node_count / 5
+    return is_blind(grid, RoofMesh(solution, grid).wave_phases(solution.spectrum.factors[modes - 1]))

@@ -1,6 +1,6 @@
 """Carry supports and loads over to another mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ from elements._types import Array
 from fem._model.conditions import Condition
 
 #: For each of the fields "nodes", "elements" and "points": from numbers on one mesh to numbers on the other.
-Mappings = dict[str, Callable[[Array], Array]]
+Mappings = Mapping[str, Callable[[Array], Array]]
 
 
 def selections(condition: Condition) -> list[tuple[str, Any]]:

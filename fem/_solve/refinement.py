@@ -49,7 +49,8 @@ def refine(ladder: Ladder, load: Factors, settings: Settings, tol: float, most_d
     """Climb the ladder until every estimate meets ``tol``; otherwise warn, and return the best there is."""
     modes, history = settings.modes, []
     model: Model | None = ladder.first(modes, most_dofs)
-    solution, failures = None, 0
+    solution: Solution | None = None
+    failures = 0
     errors, blind = np.full(modes, np.inf), False
     while model is not None:
         try:

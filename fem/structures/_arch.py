@@ -122,7 +122,9 @@ class _Arch:
         given = self.given
         fixed = np.array([0.0, self._curve.middle, 1.0])
         added = [self._inside("breaks", x) for x in checks.array("breaks", given["breaks"]).ravel()]
-        added += [t for _, t, _ in self._point_loads] + [self._hinge] * (self._hinge not in (None, self._curve.middle))
+        added += [t for _, t, _ in self._point_loads]
+        if self._hinge is not None and self._hinge != self._curve.middle:
+            added.append(self._hinge)
         fixed = merge_breaks(fixed, added) if added else fixed
         plain = not any(callable(value) for value in given.values()) and given["shape"] != "elliptic"
         count = (4 if plain else 12) if given["elements"] is None else checks.count("elements", given["elements"])
