@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fem._errors import FemError, FemWarning, InputError, MechanismError, NoBucklingError
 
 if TYPE_CHECKING:
-    from fem import structures
+    from fem import classical, structures
     from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
     from fem._io.toml_model import read
     from fem._model.material import Material
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fem._results.buckling import Result
     from fem._results.static import StaticResult
 
-_SUBPACKAGES = ("structures",)
+_SUBPACKAGES = ("classical", "structures")
 _HOMES = {
     "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
     "_io.toml_model": ("read",),
@@ -46,6 +46,7 @@ __all__ = [
     "StaticResult",
     "buckle",
     "buckle_cases",
+    "classical",
     "matrices",
     "read",
     "static",

@@ -208,4 +208,5 @@ def _result(solution: Solution, settings: Settings, errors: Array | None) -> Res
         spectrum.verified,
         solution.system.layout.size,
         cluster=max(30 * settings.tolerance, 1e-7),
+        load=solution.state.loading.factors,
     )

@@ -1,9 +1,10 @@
 """Structures that several test modules share."""
 
 import fem
+from benchmarks.classical._folded_plates import CONCRETE, PROFILE
 
-CONCRETE = fem.Material(E=2e6)
-PROFILE = [(-3.06143, -2.24978), (-3.06143, -1.24978), (-1.5, 0), (1.5, 0), (3.06143, -1.24978), (3.06143, -2.24978)]
+__all__ = ["CONCRETE", "PROFILE", "VAULT_FACTOR", "arch", "vault"]
+
 #: The first factor of `vault`, from an independent order-6 shell; CalculiX gives 1.6765.
 VAULT_FACTOR = 1.6767
 

@@ -47,6 +47,7 @@ def test_eccentric_force_formula():
     """Giangreco's eq. 24, with ρ = 1, N_F = 1 and N_T = 1.5."""
     section, axial, e = fem.Section(A=1e6, Iy=1e6 - 1, Iz=1.0, J=2.0, Iw=0.5), 0.4, 0.3
     expected = np.sqrt((1 - axial) * (1.5 - axial)) - axial * e
+    assert fem.classical.eccentric_force_ratio(axial, e, 1, 1.5, 1) == pytest.approx(expected / np.sqrt(1.5))
     assert first(bent(section, axial, e)) == pytest.approx(expected, rel=1e-4)
 
 

@@ -19,7 +19,7 @@ class Loading:
     """The sum of a model's loads, each times the factor of its case."""
 
     def __init__(self, mesh: Mesh, factors: dict[str, float]) -> None:
-        self.mesh = mesh
+        self.mesh, self.factors = mesh, factors
         #: Nodal forces and moments, (nodes, STRIDE).
         self.forces = np.zeros((len(mesh.points), STRIDE))
         #: By block: minus the derivative of the forces with respect to the displacements, (e, d, d).

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 import warnings
+from dataclasses import asdict
 from importlib import resources
 from typing import Any
 
@@ -45,18 +46,25 @@ def main() -> None:
 @click.option("--membrane-only", is_flag=True, help="Leave moments and shears out of the geometric stiffness.")
 @click.option("--max-dofs", type=int, help="The most unknowns that refinement may use.")
 @click.option("--solver", help="auto, scipy or pardiso.")
+@click.option("--classical", is_flag=True, help="Print the classical values beside the first factor.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 @click.option("--plot", metavar="F.png", help="Write a picture of the first mode.")
 @click.option("--save", metavar="F.vtu", help="Write the modes and stress resultants for ParaView.")
 @click.option("--show", is_flag=True, help="Open the first mode in a window.")
-def buckle(model: str, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any) -> None:
+def buckle(
+    model: str, classical: bool, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any
+) -> None:
     """Find the lowest buckling factors of MODEL, a .toml file."""
     from fem._cli.progress import compilation_notice
 
     with compilation_notice():
         result = fem.buckle(fem.read(model), **{name: value for name, value in options.items() if value is not None})
+        comparison = fem.classical.compare(result) if classical else None
         # The answer comes first, so that a file that cannot be written does not lose it.
-        click.echo(json.dumps(_summary(result)) if as_json else str(result))
+        if as_json:
+            click.echo(json.dumps(_summary(result) | ({"classical": asdict(comparison)} if comparison else {})))
+        else:
+            click.echo(f"{result}\n\n{comparison}" if comparison else str(result))
         if save:
             result.save(save)
             click.echo(f"wrote {save}", err=True)

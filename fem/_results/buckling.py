@@ -28,6 +28,7 @@ class Result:
         verified: bool,
         dofs: int,
         cluster: float,
+        load: dict[str, float],
     ) -> None:
         #: The positive multipliers of the load at which the structure buckles, ascending.
         self.factors: Array = factors[:count].copy()
@@ -43,6 +44,7 @@ class Result:
         self.model: Model = static.model
         #: Coordinates, (nodes, 3).
         self.nodes: Array = static.nodes
+        self._load = load
         # Modes past those asked for complete the last cluster, which labelling needs whole.
         self._found, self._cluster = factors, cluster
         self._shapes = vectors.T.reshape(len(factors), -1, STRIDE)[:, :, :6]
