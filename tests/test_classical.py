@@ -75,7 +75,7 @@ def test_series_follows_the_elements_under_prestress_and_poisson_contraction():
     model = vault(material=material, edges="free", prestress=cable)
     model.edge_load("edges", (0, 0, 8 * 20 * 0.5 / 40**2), case="preload")
     series = RitzVault(40, 10, 60, 0.06, material, prestress=20, sag=0.5).series()
-    assert series == pytest.approx(fem.buckle(model, tol=3e-3).factors, rel=5e-3)
+    assert series == pytest.approx(fem.buckle(model, tol=1e-2).factors, rel=5e-3)
 
 
 def test_comparison():

@@ -40,5 +40,5 @@ def draw(file: Path, quick: bool) -> None:
         axes.set(title=title, xlabel="unknowns", ylabel="relative difference")
         axes.tick_params(which="minor", labelbottom=False)
         axes.grid(alpha=0.3)
-        axes.legend()
+    arches.legend()
     figure.savefig(file, dpi=110)

@@ -77,10 +77,10 @@ def sections(quick: bool) -> list[Section]:
         ),
         Section(
             "Giangreco 1953: the distance from the shell",
-            f"In t/m, for h = 1 m, a thickness of 0.1 m and E = 2e6 t/m². The paper's energy gives {bare} of the hinged "
-            f"shell's load. With the plates' bending in their own planes it gives {sliding}, so that omission more "
-            f"than accounts for the gap. The paper also neglects that loads enter at the plates' edges; with that "
-            f"too, it gives {both}. What remains under load 4 is not explained.",
+            f"In t/m, for h = 1 m, a thickness of 0.1 m and E = 2e6 t/m². The paper's energy gives {bare} of "
+            f"the hinged shell's load. With the plates' bending in their own planes it gives {sliding}, so that "
+            f"omission more than accounts for the gap. The paper also neglects that loads enter at the plates' "
+            f"edges; with that too, it gives {both}. What remains under load 4 is not explained.",
             gap,
         ),
     ]

@@ -69,17 +69,15 @@ def sections(quick: bool) -> list[Section]:
         )
         if not quick:
             holds = "holds" if max(map(abs, bending)) < 0.03 else "does not hold"
-            verdicts.append(
-                f"- **Bending resultants matter little**, {edges} edges: {holds}; leaving them out gives {_percentages(bending)}."
-            )
+            verdicts.append(f"- **Bending resultants matter little**, {edges} edges: {holds}; {_percentages(bending)}.")
             holds = "holds" if all(-0.03 < change < 0 for change in prestress) else "does not hold at every angle"
             verdicts.append(
                 f"- **Prestress lowers the load slightly**, {edges} edges: {holds}; {_percentages(prestress)}."
             )
     preface = (
         'By the elements, at 90°, 60° and 30°. "Little" and "slightly" are read as under 3 %. The prestress is an '
-        f"external force of {_CABLE:g} t along each edge. The elements keep the membrane forces of the full solution "
-        "when they leave out the moments; the forces of membrane theory are another matter.\n\n"
+        f"external force of {_CABLE:g} t along each edge. The figures for bending are the change when moments and "
+        "shears are left out of the geometric stiffness; the membrane forces stay those of the full solution.\n\n"
     )
     return [
         _trial_fields(),

@@ -152,6 +152,10 @@ class Constraints:
         for joint in self.mesh.joints:
             own, copies = (STRIDE * nodes[:, None] + np.arange(6) for nodes in (joint.nodes, joint.copies))
             self._root[copies[:, :3]] = own[:, :3]
+            if joint.twist is not None:
+                self._join_twists(
+                    own[:, 3:], copies[:, 3:], np.where(np.abs(joint.twist) > _ROUND_OFF, joint.twist, 0.0)
+                )
             if joint.axis is None:
                 continue
             if np.count_nonzero(joint.axis) == 1:
@@ -162,6 +166,13 @@ class Constraints:
             for across in np.linalg.svd(joint.axis[None])[2][1:]:
                 for dofs in np.hstack([own[:, 3:], copies[:, 3:]]):
                     self._add_row(dofs, np.concatenate([across, -across]))
+
+    def _join_twists(self, own: Array, copies: Array, axes: Array) -> None:
+        aligned = np.count_nonzero(axes, axis=1) == 1
+        along = aligned[:, None] & (axes != 0)
+        self._root[copies[along]] = own[along]
+        for dofs, axis in zip(np.hstack([own, copies])[~aligned], axes[~aligned], strict=True):
+            self._add_row(dofs, np.concatenate([axis, -axis]))
 
     def _add_row(self, dofs: Array, coefficients: Array) -> None:
         row: Row = {}

@@ -8,6 +8,7 @@ import numpy as np
 from elements import DegenerateElementError, Elements
 from elements._jit import kernel
 from elements._types import Array
+from fem._assembly.stiffeners import attachment
 from fem._errors import InputError
 from fem._model.conditions import Hinge, Selection, is_all
 from fem._model.groups import MISSING, Group, ShellGroup, node_coordinates
@@ -43,7 +44,10 @@ class Joint:
 
     nodes: Array
     copies: Array
+    #: The one axis about which they turn apart; without it they turn freely, or as ``twist`` allows.
     axis: Array | None
+    #: For each node, the one axis about which they turn together.
+    twist: Array | None = None
 
 
 class Mesh:
@@ -58,6 +62,7 @@ class Mesh:
         self._heirs: list[tuple[Array, Array]] = []
         groups = [self._with_hidden_nodes(group) for group in model._groups]
         self.joints = [self._open(hinge, groups) for hinge in model._conditions if isinstance(hinge, Hinge)]
+        self._attach_stiffeners(groups)
         #: For each node, the one that it is a copy of, or itself.
         self.original = np.arange(len(self.points))
         for joint in self.joints:
@@ -77,8 +82,9 @@ class Mesh:
     def nodes(self, selection: Selection) -> Array:
         """The selected nodes, with the hidden ones that lie among them."""
         if is_all(selection):
-            return np.flatnonzero(self.original == np.arange(len(self.points)))
-        numbers = self.model._numbers("node", selection)
+            numbers = np.flatnonzero(self.original == np.arange(len(self.points)))
+        else:
+            numbers = self.model._numbers("node", selection)
         if not self._heirs:
             return numbers
         chosen = np.zeros(len(self.points), dtype=bool)
@@ -139,14 +145,27 @@ class Mesh:
 
     def _open(self, hinge: Hinge, groups: list[Group]) -> Joint:
         nodes = self.model._numbers("node", hinge.nodes)
+        return Joint(nodes, self._duplicate(nodes, self.model._split(hinge.elements), groups), hinge.axis)
+
+    def _attach_stiffeners(self, groups: list[Group]) -> None:
+        for index in range(len(groups)):
+            found = attachment(self.model, groups, index, self.points)
+            if found is not None:
+                nodes, tangents = found
+                copies = self._duplicate(nodes, [(index, np.arange(len(groups[index].connectivity)))], groups)
+                self._heirs.append((copies[:, None], nodes[:, None]))
+                self.joints.append(Joint(nodes, copies, None, tangents))
+
+    def _duplicate(self, nodes: Array, parts: list[tuple[int, Array]], groups: list[Group]) -> Array:
+        """Give these rows of these groups their own copies of the nodes."""
         copies = self._add_points(self.points[nodes])
         renumber = np.arange(len(self.points))
         renumber[nodes] = copies
-        for index, rows in self.model._split(hinge.elements):
+        for index, rows in parts:
             connectivity = groups[index].connectivity.copy()
             connectivity[rows] = renumber[connectivity[rows]]
             groups[index] = replace(groups[index], connectivity=connectivity)
-        return Joint(nodes, copies, hinge.axis)
+        return copies
 
     def _build(self, group: Group, first: int) -> Elements:
         coordinates = self.points[group.connectivity]

@@ -137,7 +137,8 @@ def _folded_plate(given: Mapping[str, Any]) -> list[Estimate]:
 _METHODS = {
     "arch": (
         _arch,
-        "span rise section material shape supports inertia load load_type planar lateral hinge_at level_difference breaks",
+        "span rise section material shape supports inertia load load_type planar lateral "
+        "hinge_at level_difference breaks",
     ),
     "vault": (_vault, "length radius half_angle_deg thickness material edges surface_load"),
     "folded_plate": (_folded_plate, "length points thickness material folds surface_load fold_loads"),

@@ -64,8 +64,7 @@ class Roof:
     def soft_lines(self) -> tuple[Array, Array]:
         ends = [x for x, kind in zip(self.diaphragms[[0, -1]], self.ends, strict=True) if kind != "clamped"]
         edges = [s for s, kind in zip((0, len(self.strips)), self.edges, strict=True) if kind != "clamped"]
-        sides = [s for s in edges + list(range(1, len(self.strips))) if s not in self.members.beam_lines]
-        return np.array(ends), np.array(sides)
+        return np.array(ends), np.array([*edges, *range(1, len(self.strips))])
 
     def build(self, grid: Grid) -> Model:
         model, order = Model(), grid.order

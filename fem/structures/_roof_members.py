@@ -36,7 +36,6 @@ class Members:
             for beam in _listed("edge_beams", given["edge_beams"], Stiffener)
             for place in beam.at or self._springings
         ]
-        self.beam_lines = [place for place, _ in self._beams]
         self._ribs = [(x, rib) for rib in _listed("ribs", given["ribs"], Stiffener) for x in self._places("ribs", rib)]
         self._ties = [(x, tie) for tie in _listed("ties", given["ties"], Tie) for x in self._places("ties", tie)]
         #: The x that the mesh must have nodes at.
