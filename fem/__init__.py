@@ -11,7 +11,8 @@ from fem._errors import FemError, FemWarning, InputError, MechanismError, NoBuck
 if TYPE_CHECKING:
     from fem import classical, structures
     from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
-    from fem._io.toml_model import read
+    from fem._io.deck.writer import write_deck
+    from fem._io.reading import read
     from fem._model.material import Material
     from fem._model.model import Model
     from fem._model.section import Section
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
 _SUBPACKAGES = ("classical", "structures")
 _HOMES = {
     "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
-    "_io.toml_model": ("read",),
+    "_io.deck.writer": ("write_deck",),
+    "_io.reading": ("read",),
     "_model.material": ("Material",),
     "_model.model": ("Model",),
     "_model.section": ("Section",),
@@ -53,6 +55,7 @@ __all__ = [
     "static_cases",
     "stiffness_matrix",
     "structures",
+    "write_deck",
 ]
 
 

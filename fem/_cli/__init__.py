@@ -38,7 +38,7 @@ def main() -> None:
 
 @main.command()
 @click.argument("model")
-@click.option("--modes", default=1, show_default=True, help="How many factors to find.")
+@click.option("--modes", type=int, help="How many factors to find.  [default: 1, or what the deck asks for]")
 @click.option("--tol", type=float, help="Refine until the estimated relative error is below this.")
 @click.option("--reverse", is_flag=True, help="Answer for the reversed load.")
 @click.option("--load", help="The case or combination to multiply.  [default: all but the preload]")
@@ -54,11 +54,13 @@ def main() -> None:
 def buckle(
     model: str, classical: bool, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any
 ) -> None:
-    """Find the lowest buckling factors of MODEL, a .toml file."""
+    """Find the lowest buckling factors of MODEL, a .toml file or an .inp deck."""
     from fem._cli.progress import compilation_notice
 
     with compilation_notice():
-        result = fem.buckle(fem.read(model), **{name: value for name, value in options.items() if value is not None})
+        structure = fem.read(model)
+        given = {name: value for name, value in options.items() if value is not None}
+        result = fem.buckle(structure, **{"modes": structure._modes_in_file, **given})
         comparison = fem.classical.compare(result) if classical else None
         # The answer comes first, so that a file that cannot be written does not lose it.
         if as_json:
@@ -73,6 +75,16 @@ def buckle(
             click.echo(f"wrote {plot}", err=True)
     if show:
         result.plot()
+
+
+@main.command()
+@click.argument("model")
+@click.argument("deck")
+@click.option("--modes", default=4, show_default=True, help="How many factors the deck asks for.")
+@click.option("--load-factor", default=1.0, show_default=True, help="Multiply the variable load.")
+def export(model: str, deck: str, modes: int, load_factor: float) -> None:
+    """Write MODEL as a DECK that CalculiX runs."""
+    fem.write_deck(fem.read(model), deck, modes, load_factor=load_factor)
 
 
 def _summary(result: "fem.Result") -> dict[str, Any]:

@@ -46,6 +46,8 @@ class Model(Restraints):
         self.planar = checks.flag("planar", planar)
         self._combinations: dict[str, dict[str, float]] = {}
         self._origin: Origin | None = None
+        #: How many modes the model's deck asks for.
+        self._modes_in_file = 1
 
     def __repr__(self) -> str:
         counts: dict[str, int] = {}

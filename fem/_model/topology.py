@@ -33,8 +33,9 @@ class Topology:
         self._points: Array = np.empty((0, 3))
         self._groups: list[Group] = []
         self._sets: dict[str, dict[str, Array]] = {"node": {}, "element": {}}
-        #: For each element of a subdivided model, the one of the user's that it was cut from.
-        self._ancestors: Array | None = None
+        #: The numbers that messages use, where a file gave its own or the user's elements were cut.
+        self._node_labels: Array = np.empty(0, dtype=int)
+        self._element_labels: Array = np.empty(0, dtype=int)
 
     @property
     def nodes(self) -> Array:
@@ -303,10 +304,11 @@ class Topology:
 
     def _label(self, element: int) -> int:
         """An element's number for a message."""
-        return int(element if self._ancestors is None else self._ancestors[element])
+        return int(self._element_labels[element] if element < len(self._element_labels) else element)
 
     def _describe(self, node: int) -> str:
-        return f"node {node} at {format_point(self._points[node], self._points)}"
+        label = self._node_labels[node] if node < len(self._node_labels) else node
+        return f"node {label} at {format_point(self._points[node], self._points)}"
 
 
 def format_point(point: Array, among: Array) -> str:

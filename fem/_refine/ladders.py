@@ -1,11 +1,16 @@
 """The two ways to refine a model."""
 
+from copy import copy as shallow_copy
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from elements import line
 from elements._types import Array
 from fem._assembly.mesh import STRIDE, Mesh
-from fem._errors import NoBucklingError
+from fem._errors import InputError, NoBucklingError
+from fem._model.groups import BeamGroup
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
 from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
@@ -152,6 +157,26 @@ def _can_regenerate(model: Model, origin: Origin) -> bool:
 def ladder_for(model: Model) -> Ladder:
     origin = model._origin
     return Regenerating(model, origin) if origin and _can_regenerate(model, origin) else Subdividing(model)
+
+
+def quadratic(model: Model, elements: Any) -> Model:
+    """The model in elements of order two at most, which other programs have."""
+    origin = model._origin
+    if origin is None or not _can_regenerate(model, origin):
+        if elements is not None:
+            raise InputError("elements applies only to a generated structure")
+        copy = shallow_copy(model)
+        copy._groups = [
+            replace(g, order=2) if isinstance(g, BeamGroup) and g.shape.order <= 2 else g for g in model._groups
+        ]
+        return copy
+    from fem import structures
+
+    counts = elements or (40 if len(origin.grid.breaks) == 1 else (40, 32))
+    fresh = getattr(structures, origin.structure)(**{**origin.parameters, "elements": counts, "order": 2})
+    ladder = Regenerating(model, origin)
+    ladder._grid = fresh._origin.grid.with_breaks(*ladder._stations) if ladder._stations else fresh._origin.grid
+    return ladder._build()
 
 
 def is_too_coarse(solution: Solution, modes: int) -> bool:

@@ -56,7 +56,10 @@ class Subdivision:
             fine._conditions.append(transferred(condition, mappings))
         self._check_joints()
         fine._combinations = dict(coarse._combinations)
-        fine._ancestors = self._parents if coarse._ancestors is None else coarse._ancestors[self._parents]
+        fine._node_labels = coarse._node_labels
+        fine._element_labels = np.array([coarse._label(element) for element in range(coarse.element_count)])[
+            self._parents
+        ]
 
     def _used(self, model: Model) -> Array:
         used = np.zeros(self._count + 1, dtype=bool)

@@ -1,0 +1,41 @@
+"""Read a model from any kind of file."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fem import _checks as checks
+from fem._errors import InputError
+from fem._model.model import Model
+
+Assignments = Mapping[str, Mapping[str, Any]]
+
+
+@checks.keywords
+def read(
+    file: str | PathLike[str],
+    shells: Assignments | None = None,
+    beams: Assignments | None = None,
+    bars: Assignments | None = None,
+) -> Model:
+    """The model in a .toml file, an Abaqus or CalculiX .inp deck, or a mesh that meshio reads.
+
+    A mesh has no properties, so map the names of its sets, or "all", to the keywords of `Model.add_shells`,
+    `add_beams` or `add_bars`: ``shells={"roof": {"thickness": 0.1, "material": concrete}}``.
+    """
+    path, assignments = Path(file), {"shells": shells or {}, "beams": beams or {}, "bars": bars or {}}
+    suffix = path.suffix.lower()
+    if suffix not in (".toml", ".inp"):
+        from fem._io.meshes import read_mesh
+
+        return read_mesh(path, assignments, lambda add, keywords, cells: add(cells, **keywords))
+    if any(assignments.values()):
+        raise InputError(f"{path} has its own sections; shells, beams and bars are for meshes")
+    if suffix == ".inp":
+        from fem._io.deck.reader import read_deck
+
+        return read_deck(path)
+    from fem._io.toml_model import read_toml
+
+    return read_toml(path)
