@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
     from fem._io.deck.writer import write_deck
     from fem._io.reading import read
+    from fem._io.result_file import load
     from fem._model.material import Material
     from fem._model.model import Model
     from fem._model.section import Section
@@ -25,6 +26,7 @@ _HOMES = {
     "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
     "_io.deck.writer": ("write_deck",),
     "_io.reading": ("read",),
+    "_io.result_file": ("load",),
     "_model.material": ("Material",),
     "_model.model": ("Model",),
     "_model.section": ("Section",),
@@ -49,6 +51,7 @@ __all__ = [
     "buckle",
     "buckle_cases",
     "classical",
+    "load",
     "matrices",
     "read",
     "static",

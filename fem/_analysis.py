@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,9 @@ from fem._model.conditions import PRELOAD
 from fem._model.model import LoadChoice, Model
 from fem._refine.ladders import is_too_coarse, ladder_for
 from fem._results.buckling import Result
+from fem._results.snapshot import take_snapshot
 from fem._results.static import StaticResult
+from fem._results.symmetry import label_modes
 from fem._solve.backends import chosen_solver
 from fem._solve.linear import Solver
 from fem._solve.problem import Factors, Problem, Settings, Solution
@@ -182,7 +185,9 @@ def _statics(model: Model, loads: list[Factors], solver: str) -> list[StaticResu
 
 
 def _static_result(system: System, state: State) -> StaticResult:
-    return StaticResult(system.mesh, state.displacements, reactions(system, state), state.stresses)
+    mesh, displacements = system.mesh, state.displacements.reshape(-1, STRIDE)[:, :6]
+    snapshot = partial(take_snapshot, mesh, state.stresses, state.loading.forces)
+    return StaticResult(mesh.model, mesh.points, displacements, reactions(system, state)[:, :6], snapshot)
 
 
 def _without_estimate(solution: Solution, load: Factors, settings: Settings, max_dofs: int) -> Result:
@@ -199,14 +204,13 @@ def _result(solution: Solution, settings: Settings, errors: Array | None) -> Res
     strain = solution.strain * spectrum.factors[0]
     if strain > _NOTABLE_STRAIN:
         warn(f"the strain reaches {strain:.0%} at the first factor; a real material fails long before it buckles so")
+    cluster = max(30 * settings.tolerance, 1e-7)
     return Result(
         _static_result(solution.system, solution.state),
-        spectrum.factors,
-        solution.modes(),
-        settings.modes,
+        spectrum.factors[: settings.modes].copy(),
         errors,
         spectrum.verified,
         solution.system.layout.size,
-        cluster=max(30 * settings.tolerance, 1e-7),
-        load=solution.state.loading.factors,
+        solution.state.loading.factors,
+        partial(label_modes, solution.system.mesh, solution.modes(), spectrum.factors, settings.modes, cluster),
     )

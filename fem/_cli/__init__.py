@@ -48,8 +48,8 @@ def main() -> None:
 @click.option("--solver", help="auto, scipy or pardiso.")
 @click.option("--classical", is_flag=True, help="Print the classical values beside the first factor.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
-@click.option("--plot", metavar="F.png", help="Write a picture of the first mode.")
-@click.option("--save", metavar="F.vtu", help="Write the modes and stress resultants for ParaView.")
+@click.option("--plot", metavar="F.png", help="Draw the first mode, as .png, .gif or .html.")
+@click.option("--save", metavar="F.vtu", help="Write the modes and stresses: .vtu for ParaView, .npz for fem.load.")
 @click.option("--show", is_flag=True, help="Open the first mode in a window.")
 def buckle(
     model: str, classical: bool, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any

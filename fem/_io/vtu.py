@@ -1,33 +1,30 @@
 """Results for ParaView."""
 
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
 from elements._types import Array
-from fem._assembly.mesh import Mesh
-from fem._errors import FemError, InputError
+from fem._errors import FemError
 from fem._io.atomic import replacing
+from fem._results.snapshot import Snapshot
 
 FORMAT_VERSION = 1
 
 
-def write_vtu(file: str | PathLike[str], mesh: Mesh, by_node: dict[str, Array], summary: dict[str, Array]) -> None:
+def write_vtu(file: str | PathLike[str], mesh: Snapshot, by_node: dict[str, Array], summary: dict[str, Array]) -> None:
     """Elements of high order are written as the linear cells between their nodes."""
-    if Path(file).suffix.lower() != ".vtu":
-        raise InputError(f"results are saved as .vtu, not as {Path(file).name!r}")
     import pyvista as pv
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     kinds = {2: pv.CellType.LINE, 3: pv.CellType.TRIANGLE, 4: pv.CellType.QUAD}
     cells, types, owners = [], [], []
-    for block in mesh.blocks:
-        facets = block.group.shape.facets
+    for block in mesh.cells:
+        facets = block.shape.facets
         nodes = block.nodes[:, facets].reshape(-1, facets.shape[1])
         cells.append(np.insert(nodes, 0, facets.shape[1], axis=1).ravel())
         types.append(np.full(len(nodes), kinds[facets.shape[1]], dtype=np.uint8))
-        owners.append(np.repeat(block.first + np.arange(len(block.nodes)), len(facets)))
+        owners.append(np.repeat(block.numbers, len(facets)))
     grid = pv.UnstructuredGrid(np.concatenate(cells), np.concatenate(types), mesh.points.copy())
     grid.cell_data["element"] = np.concatenate(owners)
     grid.point_data.update(dict(by_node))

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from elements import Shape, line, quadrilateral
+from elements import Shape, line
 from elements._types import Array
-from fem._assembly.mesh import Block
-from fem._model.groups import BeamGroup
+from fem._results.snapshot import Cells, Snapshot
+
+# A rotation by one radian is drawn as large as a displacement by this share of the structure.
+_TURN = 0.08
 
 
 def _finer(shape: Shape) -> Shape:
@@ -26,42 +28,35 @@ def polylines(points: Array) -> Any:
     return pv.PolyData(points.reshape(-1, 3), lines=np.insert(segments, 0, 2, axis=1).ravel())
 
 
-def edges(block: Block, positions: Array) -> Any:
-    """The edges of a block's elements, with the mesh's nodes at these positions."""
-    curve = line(block.group.shape.order)
-    nodes = block.nodes[:, block.group.shape.edges].reshape(-1, curve.order + 1)
-    return polylines(curve.evaluate(_finer(curve).nodes)[0] @ positions[nodes])
+def edges(snapshot: Snapshot, cells: Cells) -> Any:
+    """The undeformed edges of the elements."""
+    curve = line(cells.shape.order)
+    nodes = cells.nodes[:, cells.shape.edges].reshape(-1, curve.order + 1)
+    return polylines(curve.evaluate(_finer(curve).nodes)[0] @ snapshot.points[nodes])
 
 
-def _outline(group: BeamGroup, point: Array) -> Array:
-    """The outer loop of the section, or of a rectangle with the same radii of gyration."""
-    section = group.section_at(point)
-    if section.outline is not None:
-        return np.array(section.outline[0])
-    return np.sqrt(3 * np.array([section.Iz, section.Iy]) / section.A) * (quadrilateral(1).nodes[[0, 1, 3, 2]])
+def drawn(snapshot: Snapshot, motion: Array, scale: float) -> Array:
+    """A motion at the size to draw. One of twist or short waves is kept smaller, or it would be a tangle."""
+    reach = max(np.linalg.norm(motion[:, :3], axis=1).max() / snapshot.size, _TURN * np.abs(motion[:, 3:]).max())
+    return scale / (reach or 1.0) * motion
 
 
-def moved(block: Block, motion: Array) -> tuple[Any, Array]:
-    """A block displaced by motion (nodes, 6), and how far each of its points moved. Beams have their section."""
-    shape, group, axes = block.group.shape, block.group, block.elements.axes
-    fine = _finer(shape)
-    sampling = shape.evaluate(fine.nodes)[0]
-    points, own = sampling @ block.elements.coordinates, sampling @ motion[block.nodes]
-    shift, facets = own[..., :3], fine.facets
-    if isinstance(group, BeamGroup) and axes is not None:
-        outlines = [_outline(group, element.mean(axis=0)) for element in points]
-        corners = len(outlines[0])
-        across = np.array([loop if len(loop) == corners else outlines[0] for loop in outlines])[:, None]
-        if group.offsets is not None:
-            across = across + (sampling @ group.offsets)[:, :, None]
-        arms = across @ np.einsum("sn,enac->esac", sampling, axes[:, :, 1:])
+def moved(snapshot: Snapshot, cells: Cells, motion: Array, values: Array | None = None) -> tuple[Any, Array]:
+    """Cells displaced by motion (nodes, 6), with values (e, n) at their points or else how far those moved."""
+    fine = _finer(cells.shape)
+    sampling = cells.shape.evaluate(fine.nodes)[0]
+    points, own = sampling @ snapshot.points[cells.nodes], sampling @ motion[cells.nodes]
+    shift, facets, corners = own[..., :3], fine.facets, 1
+    if cells.axes is not None and cells.outlines is not None:
+        corners = cells.outlines.shape[2]
+        arms = np.einsum("sn,enkc->eskc", sampling, cells.outlines @ cells.axes)
         shift = (shift[:, :, None] + np.cross(own[:, :, None, 3:], arms)).reshape(len(points), -1, 3)
         points = (points[:, :, None] + arms).reshape(len(points), -1, 3)
         ring = np.column_stack([np.arange(corners), np.roll(np.arange(corners), -1)])
         facets = (corners * np.arange(fine.order)[:, None, None] + np.hstack([ring, ring[:, ::-1] + corners])).reshape(
             -1, 4
         )
-    points, distances = points + shift, np.linalg.norm(shift, axis=2).ravel()
+    scalars = np.linalg.norm(shift, axis=2).ravel() if values is None else np.repeat(values @ sampling.T, corners)
     if facets.shape[1] == 2:
-        return polylines(points), distances
-    return pv.PolyData.from_regular_faces(points.reshape(-1, 3), _cells(points, facets)), distances
+        return polylines(points + shift), scalars
+    return pv.PolyData.from_regular_faces((points + shift).reshape(-1, 3), _cells(points, facets)), scalars

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,7 @@ _NO_OPENGL = "there is no OpenGL to draw with; install EGL and Mesa (Debian, Ubu
 
 
 @contextmanager
-def canvas(file: str | PathLike[str] | None) -> Iterator[Any]:
-    """Yield a plotter, and afterwards show it or write it to a PNG file."""
-    if file is not None and Path(file).suffix.lower() != ".png":
-        raise InputError(f"pictures are written as .png, not as {Path(file).name!r}")
+def open_plotter(**options: Any) -> Iterator[Any]:
     headless = sys.platform == "linux" and not os.environ.get("DISPLAY")
     if headless:
         has_egl = ctypes.util.find_library("EGL")
@@ -30,17 +28,28 @@ def canvas(file: str | PathLike[str] | None) -> Iterator[Any]:
         )
     import pyvista as pv
 
-    plotter: Any = pv.Plotter(off_screen=True if file is not None else None, window_size=[1200, 750])
+    plotter: Any = pv.Plotter(**options)
     try:
         if headless and not (plotter.off_screen or plotter.notebook):
             raise FemError('there is no display to open a window on; write the picture instead: plot(file="mode.png")')
         if not plotter.render_window.SupportsOpenGL():
             raise FemError(_NO_OPENGL)
         yield plotter
-        if file is None:
-            plotter.show()
-        else:
-            with replacing(file) as draft:
-                plotter.screenshot(draft)
     finally:
         plotter.close()
+
+
+@contextmanager
+def canvas(file: str | PathLike[str] | None, **options: Any) -> Iterator[Any]:
+    """Yield a plotter, and afterwards show it or write it to a PNG file."""
+    if file is not None and Path(file).suffix.lower() != ".png":
+        raise InputError(f"this picture is written as .png, not as {Path(file).name!r}")
+    with open_plotter(off_screen=True if file is not None else None, window_size=[1200, 750], **options) as plotter:
+        yield plotter
+        if file is not None:
+            with replacing(file) as draft:
+                plotter.screenshot(draft)
+        elif plotter.notebook and not find_spec("trame"):
+            plotter.show(jupyter_backend="static")
+        else:
+            plotter.show()

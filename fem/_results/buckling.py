@@ -1,18 +1,18 @@
 """The result of a buckling analysis."""
 
+from collections.abc import Callable
 from functools import cached_property
-from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from elements._types import Array
 from fem import _checks as checks
-from fem._assembly.mesh import STRIDE
 from fem._errors import InputError
 from fem._model.model import Model
-from fem._results import symmetry
-from fem._results.static import StaticResult
-from fem._results.symmetry import Label
+from fem._results.static import File, StaticResult
+from fem._results.symmetry import Label, Labelled, main_axis
 
 
 class Result:
@@ -22,16 +22,14 @@ class Result:
         self,
         static: StaticResult,
         factors: Array,
-        vectors: Array,
-        count: int,
         errors: Array | None,
         verified: bool,
         dofs: int,
-        cluster: float,
         load: dict[str, float],
+        modes: Callable[[], Labelled],
     ) -> None:
         #: The positive multipliers of the load at which the structure buckles, ascending.
-        self.factors: Array = factors[:count].copy()
+        self.factors = factors
         #: The estimated relative discretisation error of each; None if ``tol`` was not given.
         self.errors = errors
         #: True when an inertia count proved that no lower mode of this mesh was missed.
@@ -40,14 +38,9 @@ class Result:
         self.dofs = dofs
         #: The response to the load at factor 1, without the preload.
         self.static = static
-        #: The model that was solved; with ``tol``, the finest.
-        self.model: Model = static.model
         #: Coordinates, (nodes, 3).
         self.nodes: Array = static.nodes
-        self._load = load
-        # Modes past those asked for complete the last cluster, which labelling needs whole.
-        self._found, self._cluster = factors, cluster
-        self._shapes = vectors.T.reshape(len(factors), -1, STRIDE)[:, :, :6]
+        self._load, self._label_modes = load, modes
 
     def __repr__(self) -> str:
         factors = ", ".join(f"{factor:.6g}" for factor in self.factors)
@@ -66,54 +59,81 @@ class Result:
         )
         return "\n".join([*lines, f"{self.dofs:,} unknowns; {proof}"])
 
-    @cached_property
-    def _labelled(self) -> tuple[Array, dict[str, list[Label]]]:
-        mesh = self.static._mesh
-        nodes = np.unique(np.concatenate([mesh.original[block.nodes].ravel() for block in mesh.blocks]))
-        shapes = self._shapes[:, nodes]
-        for joint in mesh.joints:
-            shapes[:, np.isin(nodes, joint.nodes), 3:] = 0.0  # a hinge has two rotations
-        return symmetry.classify(self.nodes[nodes], shapes, self._found, self._cluster)
+    def _repr_html_(self) -> str:
+        return f"<pre>{self}</pre>"
 
     @cached_property
+    def _labelled(self) -> Labelled:
+        return self._label_modes()
+
+    @property
+    def model(self) -> Model:
+        """The model that was solved; with ``tol``, the finest."""
+        return self.static.model
+
+    @property
     def modes(self) -> Array:
         """Displacements and rotations, (modes, nodes, 6). The largest displacement of each mode is 1.
 
         In a mode of pure twist, the largest rotation is 1 instead.
         """
-        modes = np.tensordot(self._labelled[0][: len(self.factors)], self._shapes, axes=1)
-        for mode in modes:
-            twist_only = np.abs(mode[:, :3]).max() < 1e-6 * self.static._mesh.size * np.abs(mode[:, 3:]).max()
-            part = mode[:, 3:] if twist_only else mode[:, :3]
-            # The first of several equal peaks sets the sign, so that round-off cannot flip it.
-            peak = part.flat[np.argmax(np.abs(part) > (1 - 1e-3) * np.abs(part).max())]
-            mode /= np.sign(peak) * np.linalg.norm(part, axis=1).max()
-        return modes
+        return self._labelled[0]
 
     @property
     def symmetry(self) -> list[Label]:
         """Each mode is "symmetric", "antisymmetric" or None, about the crown of an arch or the axis of a roof."""
-        return self.symmetry_about(symmetry.main_axis(self.nodes))
+        return self.symmetry_about(main_axis(self.nodes))
 
     def symmetry_about(self, axis: str) -> list[Label]:
         """The same labels for the middle plane normal to "x", "y" or "z"."""
-        return self._labelled[1][checks.choice("axis", axis, ("x", "y", "z"))][: len(self.factors)]
+        return list(self._labelled[1][checks.choice("axis", axis, ("x", "y", "z"))])
 
-    @checks.keywords
-    def plot(self, mode: int = 0, file: str | PathLike[str] | None = None, scale: float = 0.05) -> None:
-        """Draw a mode in a window or, with no need of a display, to a PNG ``file``.
-
-        The largest displacement is drawn as ``scale`` times the size of the structure.
-        """
-        from fem._plot.modes import plot_mode
-
+    def _captions(self, mode: int = 0) -> list[str]:
         if checks.count("mode", mode, 0) >= len(self.factors):
             raise InputError(f"there is no mode {mode}; this result holds modes 0 to {len(self.factors) - 1}")
-        caption = ", ".join(filter(None, [f"mode {mode}: factor {self.factors[mode]:.5g}", self.symmetry[mode]]))
-        plot_mode(self.static._mesh, self.modes[mode], caption, checks.number("scale", scale), file)
+        pairs = enumerate(zip(self.factors, self.symmetry, strict=True))
+        return [f"mode {index}: factor {factor:.5g}" + f", {label}" * bool(label) for index, (factor, label) in pairs]
 
-    def save(self, file: str | PathLike[str]) -> None:
-        """Write the modes, the factors and the static solution to a .vtu file for ParaView."""
+    @checks.keywords
+    def plot(self, mode: int = 0, file: File | None = None, scale: float = 0.05) -> None:
+        """Draw a mode in a notebook, in a window with a slider for the others, or to a ``file`` without a display.
+
+        The file is a .png, an animated .gif, or a self-contained .html view of all modes. The largest displacement is
+        drawn as ``scale`` times the size of the structure.
+        """
+        from fem._plot import html, views
+
+        suffix = "" if file is None else Path(file).suffix.lower()
+        draw = {".gif": views.animate_mode, ".html": html.write_view}.get(suffix, views.plot_mode)
+        draw(self.static._snapshot, self.modes, self._captions(mode), mode, checks.number("scale", scale), file)
+
+    @checks.keywords
+    def plot_modes(self, file: File | None = None, scale: float = 0.05) -> None:
+        """Draw a sheet of the first nine modes, or all there are, with their factors."""
+        from fem._plot.views import plot_sheet
+
+        plot_sheet(self.static._snapshot, self.modes[:9], self._captions(), checks.number("scale", scale), file)
+
+    @checks.keywords
+    def plot_profile(self, mode: int = 0, x: float | None = None, file: File | None = None, ax: Any = None) -> Any:
+        """With Matplotlib, draw a mode of an arch from the side, or of a roof in cross-section; returns the axes.
+
+        The section is at the row of nodes nearest to ``x``, by default where the mode is largest.
+        """
+        from fem._plot.profile import plot_profile
+
+        caption = self._captions(mode)[mode]
+        return plot_profile(self.static._snapshot, self.modes[mode], caption, x, file, ax)
+
+    def save(self, file: File) -> None:
+        """Write a .vtu file for ParaView, or an .npz file that `fem.load` reopens."""
+        suffix = Path(file).suffix.lower()
+        if suffix == ".npz":
+            from fem._io.result_file import write_result
+
+            return write_result(file, self)
+        if suffix != ".vtu":
+            raise InputError(f"results are saved as .vtu or .npz, not as {Path(file).name!r}")
         from fem._io.vtu import write_vtu
 
         arrays = {"displacement": self.static.displacements[:, :3], "rotation": self.static.displacements[:, 3:]}
@@ -122,5 +142,5 @@ class Result:
         arrays |= {name: self.static.resultant(name) for name in self.static.resultant_names}
         summary = {"factors": self.factors, "verified": np.array([int(self.verified)])}
         write_vtu(
-            file, self.static._mesh, arrays, summary if self.errors is None else summary | {"errors": self.errors}
+            file, self.static._snapshot, arrays, summary if self.errors is None else summary | {"errors": self.errors}
         )

@@ -1,13 +1,20 @@
 """The result of a linear static analysis."""
 
+from collections.abc import Callable
+from functools import cached_property
+from os import PathLike
+
 import numpy as np
 
 from elements._types import Array
 from fem import _checks as checks
-from fem._assembly.mesh import STRIDE, Mesh
+from fem._errors import FemError
 from fem._model.conditions import ALL
 from fem._model.model import Model
 from fem._model.topology import Target
+from fem._results.snapshot import Snapshot
+
+File = str | PathLike[str]
 
 
 class StaticResult:
@@ -17,24 +24,41 @@ class StaticResult:
     elements and behind hinges. Columns are x, y, z and then the rotations or moments about them.
     """
 
-    def __init__(self, mesh: Mesh, displacements: Array, reactions: Array, stresses: list[Array]) -> None:
-        self._mesh, self._stresses = mesh, stresses
-        self.model: Model = mesh.model
+    def __init__(
+        self,
+        model: Model | None,
+        nodes: Array,
+        displacements: Array,
+        reactions: Array,
+        snapshot: Callable[[], Snapshot],
+    ) -> None:
+        self._model, self._take_snapshot = model, snapshot
         #: Coordinates, (nodes, 3).
-        self.nodes: Array = mesh.points
+        self.nodes = nodes
         #: (nodes, 6)
-        self.displacements: Array = displacements.reshape(-1, STRIDE)[:, :6]
+        self.displacements = displacements
         #: What the supports and grounded springs exert on the structure, (nodes, 6).
-        self.reactions: Array = reactions[:, :6]
+        self.reactions = reactions
 
     def __repr__(self) -> str:
         largest = np.linalg.norm(self.displacements[:, :3], axis=1).max()
         return f"<StaticResult: largest displacement {largest:.6g}; resultants {', '.join(self.resultant_names)}>"
 
+    @cached_property
+    def _snapshot(self) -> Snapshot:
+        return self._take_snapshot()
+
+    @property
+    def model(self) -> Model:
+        """The model that was solved."""
+        if self._model is None:
+            raise FemError("a result file holds no model; keep the script or model file that made it")
+        return self._model
+
     @property
     def resultant_names(self) -> list[str]:
         """What `resultant` can return."""
-        return list(dict.fromkeys(name for block in self._mesh.blocks for name in block.elements.resultant_names))
+        return list(dict.fromkeys(name for cells in self._snapshot.cells for name in cells.resultants))
 
     def resultant(self, name: str, elements: Target = ALL) -> Array:
         """A stress resultant at each node, in local axes: the mean over the chosen elements there, or NaN.
@@ -43,12 +67,24 @@ class StaticResult:
         unit length. Where the resultant jumps, as at a fold or between a beam and a shell, choose one side.
         """
         checks.choice("resultant", name, self.resultant_names)
+        snapshot = self._snapshot
+        if isinstance(elements, str):
+            chosen = snapshot.element_sets.get(checks.choice("element set", elements, [ALL, *snapshot.element_sets]))
+        else:
+            chosen = self.model._numbers("element", self.model._select("element", elements))
         total, uses = np.zeros((2, len(self.nodes)))
-        for index, rows in self.model._split(self.model._select("element", elements)):
-            block = self._mesh.blocks[index]
-            if name in block.elements.resultant_names:
-                column = block.elements.resultant_names.index(name)
-                nodes = self._mesh.original[block.nodes[rows]]
-                np.add.at(total, nodes, block.elements.to_nodes(self._stresses[index])[rows, :, column])
-                np.add.at(uses, nodes, 1.0)
-        return (total / np.where(uses > 0, uses, np.nan))[self._mesh.original]
+        for cells in snapshot.cells:
+            if name in cells.resultants:
+                rows = slice(None) if chosen is None else np.isin(cells.numbers, chosen)
+                np.add.at(total, snapshot.original[cells.nodes[rows]], cells.resultants[name][rows])
+                np.add.at(uses, snapshot.original[cells.nodes[rows]], 1.0)
+        return (total / np.where(uses > 0, uses, np.nan))[snapshot.original]
+
+    @checks.keywords
+    def plot(self, resultant: str | None = None, file: File | None = None) -> None:
+        """Draw a stress resultant, or else the deflection, with the supports and loads: in a window or to a PNG."""
+        from fem._plot.views import plot_static
+
+        if resultant is not None:
+            checks.choice("resultant", resultant, self.resultant_names)
+        plot_static(self._snapshot, self.displacements, resultant, file)

@@ -3,8 +3,11 @@
 import numpy as np
 
 from elements._types import Array
+from fem._assembly.mesh import STRIDE, Mesh
 
 Label = str | None
+#: Modes (m, nodes, 6), and their labels for each axis.
+Labelled = tuple[Array, dict[str, list[Label]]]
 
 _NEARLY_ONE = 0.99
 
@@ -29,7 +32,25 @@ def main_axis(points: Array) -> str:
     return next((name for name in "yx" if extents["xyz".index(name)] > 1e-6 * extents.max()), "z")
 
 
-def classify(points: Array, modes: Array, factors: Array, cluster: float) -> tuple[Array, dict[str, list[Label]]]:
+def label_modes(mesh: Mesh, vectors: Array, factors: Array, count: int, cluster: float) -> Labelled:
+    """Scale and label the first ``count`` vectors. Those past them complete the last cluster, which must be whole."""
+    shapes = vectors.T.reshape(len(factors), -1, STRIDE)[:, :, :6]
+    nodes = np.unique(np.concatenate([mesh.original[block.nodes].ravel() for block in mesh.blocks]))
+    own = shapes[:, nodes]
+    for joint in mesh.joints:
+        own[:, np.isin(nodes, joint.nodes), 3:] = 0.0  # a hinge has two rotations
+    mixture, labels = _classify(mesh.points[nodes], own, factors, cluster)
+    modes = np.tensordot(mixture[:count], shapes, axes=1)
+    for mode in modes:
+        twist_only = np.abs(mode[:, :3]).max() < 1e-6 * mesh.size * np.abs(mode[:, 3:]).max()
+        part = mode[:, 3:] if twist_only else mode[:, :3]
+        # The first of several equal peaks sets the sign, so that round-off cannot flip it.
+        peak = part.flat[np.argmax(np.abs(part) > (1 - 1e-3) * np.abs(part).max())]
+        mode /= np.sign(peak) * np.linalg.norm(part, axis=1).max()
+    return modes, {axis: found[:count] for axis, found in labels.items()}
+
+
+def _classify(points: Array, modes: Array, factors: Array, cluster: float) -> tuple[Array, dict[str, list[Label]]]:
     """Label modes (m, nodes, 6) for each axis; those whose factors agree to ``cluster`` are first unmixed.
 
     Returns the mixture (m, m) whose rows give the labelled modes from the given ones.

@@ -107,8 +107,6 @@ class History:
         elif first is not last and "PERTURBATION" in first.card.options:
             raise first.card.refuse("a *STATIC perturbation step leaves no preload; remove it")
         elif first is not last and "PERTURBATION" not in last.card.options:
-            warn(
-                f"{last.card.place}: *STATIC is a preload here, as in Abaqus; CalculiX needs PERTURBATION for that"
-            )
+            warn(f"{last.card.place}: *STATIC is a preload here, as in Abaqus; CalculiX needs PERTURBATION for that")
         if first is not last and first.card.options.get("NLGEOM", "NO") != "NO":
             warn(f"{first.card.place}: NLGEOM is not applied; the preload is solved as linear")
