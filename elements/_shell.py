@@ -70,9 +70,13 @@ class Shells(Elements):
         return self._elastic(kernels.STIFFNESS, np.empty((0, 0, 0)), self._size, self._size)
 
     def stresses(self, displacements: Array) -> Array:
-        points = len(self.tables.values)
-        strains = self._elastic(kernels.STRESSES, displacements[:, :, None], kernels.STRAINS * points, 1)
-        return strains.reshape(-1, points, kernels.STRAINS) @ self.section
+        return self.stresses_of_several(displacements[:, :, None])[0]
+
+    def stresses_of_several(self, displacements: Array) -> Array:
+        """The stresses (m, e, q, 9) of displacements (e, d, m), for little more than the cost of one."""
+        points, count = len(self.tables.values), displacements.shape[2]
+        strains = self._elastic(kernels.STRESSES, displacements, kernels.STRAINS * points, count)
+        return np.moveaxis(strains, 2, 0).reshape(count, -1, points, kernels.STRAINS) @ self.section
 
     def internal_forces(self, stresses: Array) -> Array:
         weighted = (stresses * self.block.weights[:, :, None]).reshape(len(stresses), -1, 1)

@@ -68,19 +68,6 @@ def untied_rows(values: Array, local: Array, x: Array, d: Array, axes: Array, b:
 
 
 @helper
-def spread_samples(spread: Array, samples: Array, out: Array) -> None:
-    """out = spread samples, skipping the many zeros of a tensor-product table."""
-    for line in range(spread.shape[0]):
-        for column in range(samples.shape[1]):
-            out[line, column] = 0.0
-        for sample in range(spread.shape[1]):
-            weight = spread[line, sample]
-            if weight != 0.0:
-                for column in range(samples.shape[1]):
-                    out[line, column] += weight * samples[sample, column]
-
-
-@helper
 def tie_shear(tables: Tables, x: Array, d: Array, inverse: Array, samples: Array, spread: Array, b: Array) -> None:
     """The transverse shear rows of b."""
     for k in range(samples.shape[0]):
@@ -88,7 +75,7 @@ def tie_shear(tables: Tables, x: Array, d: Array, inverse: Array, samples: Array
         for node in range(x.shape[0]):
             put(samples, k, 6 * node, scaled(tables.shear_slopes[k, node], director))
             put(samples, k, 6 * node + 3, scaled(tables.shear_values[k, node], cross(row(d, node), tangent)))
-    spread_samples(tables.shear_spread, samples, spread)
+    product(tables.shear_spread, samples, spread)
     for q in range(inverse.shape[0]):
         for a in range(2):
             from_r, from_s = inverse[q, a, 0], inverse[q, a, 1]
@@ -119,7 +106,7 @@ def tie_membrane(
         along_first, along_second = interpolate(first, m, x), interpolate(second, m, x)
         for node in range(x.shape[0]):
             put(samples, m, 6 * node, combine(0.5 * first[m, node], along_second, 0.5 * second[m, node], along_first))
-    spread_samples(tables.membrane_spread, samples, spread)
+    product(tables.membrane_spread, samples, spread)
     for q in range(len(weights)):
         xr, xs, yr, ys = inverse[q, 0, 0], inverse[q, 0, 1], inverse[q, 1, 0], inverse[q, 1, 1]
         for j in range(b.shape[1]):
@@ -176,7 +163,7 @@ def weigh_rows(root: Array, weights: Array, b: Array, out: Array) -> None:
 def elastic(start: int, stop: int, tables: Tables, block: Block, task: int, given: Array, out: Array) -> None:
     """Whatever needs the strain matrix b, in one kernel so that it compiles once.
 
-    STIFFNESS: out (e, d, d). STRESSES: strains (e, 9q, 1) from displacements (e, d, 1). FORCES: the transpose of that.
+    STIFFNESS: out (e, d, d). STRESSES: strains (e, 9q, m) from displacements (e, d, m). FORCES: the transpose of that.
     """
     points, nodes = tables.values.shape
     size = 6 * nodes

@@ -24,6 +24,7 @@ from fem._solve.backends import chosen_solver
 from fem._solve.linear import Solver
 from fem._solve.problem import Factors, Problem, Settings, Solution
 from fem._solve.refinement import refine
+from fem._solve.resources import check_memory
 from fem._solve.statics import State, reactions, solve_states
 from fem._solve.threads import single_threaded_blas
 
@@ -175,6 +176,7 @@ def _names(model: Model, loads: Sequence[str] | None, preload: Factors) -> list[
 
 
 def _statics(model: Model, loads: list[Factors], solver: str) -> list[StaticResult]:
+    check_memory(model, 0, solver)
     with single_threaded_blas():
         system = System(model)
         loadings = [Loading(system.mesh, factors) for factors in loads]

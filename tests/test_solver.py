@@ -159,3 +159,16 @@ def test_refinement_keeps_what_was_added_to_a_generated_model():
     roof = vault(edges="free", material=CONCRETE)
     roof.fix("edges", "uy uz")
     assert first(roof, tol=1e-3) == pytest.approx(1.6767, rel=1e-3)
+
+
+def test_a_model_too_large_for_memory_is_refused_before_assembly(monkeypatch):
+    monkeypatch.setattr("fem._solve.problem.System", None)
+    with pytest.raises(fem.FemError, match="GB of memory"):
+        fem.buckle(vault(elements=(40, 40), order=20), modes=1000)
+
+
+def test_long_solves_report_their_stages(monkeypatch, caplog):
+    monkeypatch.setattr("fem._solve.resources._LONG", 1000)
+    with caplog.at_level("INFO", "fem"):
+        fem.buckle(vault(**SMALL))
+    assert "counting the modes" in caplog.messages[-1]

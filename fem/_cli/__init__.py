@@ -55,9 +55,9 @@ def buckle(
     model: str, classical: bool, as_json: bool, plot: str | None, save: str | None, show: bool, **options: Any
 ) -> None:
     """Find the lowest buckling factors of MODEL, a .toml file or an .inp deck."""
-    from fem._cli.progress import compilation_notice
+    from fem._cli.progress import progress_messages
 
-    with compilation_notice():
+    with progress_messages():
         structure = fem.read(model)
         given = {name: value for name, value in options.items() if value is not None}
         result = fem.buckle(structure, **{"modes": structure._modes_in_file, **given})

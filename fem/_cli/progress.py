@@ -1,6 +1,8 @@
-"""Tell the user why a first run is slow."""
+"""Tell the user what takes the time."""
 
-from contextlib import AbstractContextManager
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -19,5 +21,13 @@ class _Notice(event.Listener):
         pass
 
 
-def compilation_notice() -> AbstractContextManager[Any]:
-    return event.install_listener("numba:compile", _Notice())
+@contextmanager
+def progress_messages() -> Iterator[None]:
+    logger, handler = logging.getLogger("fem"), logging.StreamHandler()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with event.install_listener("numba:compile", _Notice()):
+            yield
+    finally:
+        logger.removeHandler(handler)

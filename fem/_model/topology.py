@@ -268,6 +268,8 @@ class Topology:
             return np.unique(np.concatenate([self._numbers(kind, self._select(kind, part)) for part in target]))
         if isinstance(target, np.ndarray) and target.dtype == bool and target.shape == (self._count(kind),):
             target = np.flatnonzero(target)
+        if type(target) is int and 0 <= target < self._count(kind):
+            return np.array([target])
         return np.unique(self._existing(kind, target))
 
     def _numbers(self, kind: str, selection: Selection) -> Array:

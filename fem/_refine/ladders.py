@@ -20,7 +20,7 @@ from fem._solve.problem import Solution
 from fem._solve.refinement import Ladder
 
 # By the number of parameters: the order that refinement starts from, its step, and the highest before elements halve.
-_ORDERS = {1: (6, 2, 12), 2: (4, 1, 8)}
+_ORDERS = {1: (6, 2, 12), 2: (5, 1, 8)}
 _MODES_PER_ARCH_ELEMENT = 1.5
 
 

@@ -68,12 +68,9 @@ class RoofMesh:
         A twisting moment M that is left standing at an edge hides the energy M² / 2√(twisting × shear stiffness).
         """
         blocks, side = self._solution.system.mesh.blocks[: len(self._shells)], self._grid.order + 1
-        moments = np.array(
-            [
-                self._join([b.elements.to_nodes(b.elements.stresses(mode[b.dofs])[..., 5:6]) for b in blocks])
-                for mode in self._solution.modes(modes).T
-            ]
-        ).reshape(modes, *self._layout, side, side)
+        vectors, pairs = self._solution.modes(modes), zip(self._shells, blocks, strict=True)
+        twisting = [shells.to_nodes(shells.stresses_of_several(vectors[b.dofs])[..., 5:6]) for shells, b in pairs]
+        moments = np.concatenate(twisting, axis=1).reshape(modes, *self._layout, side, side)
         shear = np.minimum(self._sections[..., 6, 6], self._sections[..., 7, 7])
         energy = moments**2 / np.sqrt(self._sections[..., 5, 5] * shear)[..., None, None]
         depths = np.sqrt(self._sections[..., 5, 5] / shear)

@@ -10,7 +10,7 @@ from fem._solve import condensation
 from fem._solve.backends import DenseFactor, Factor, SingularError, sparse_backend
 from fem._solve.condensation import Eliminated, Partition
 
-_LARGEST_DENSE = 700
+_LARGEST_DENSE, _LARGEST_UNCONDENSED = 700, 100
 _FEWEST_WORTH_CONDENSING = 6
 
 
@@ -30,7 +30,7 @@ class Solver:
         for slots in layout.slots:
             needed = (slots != held).any(axis=0)
             inner = needed & private[slots].all(axis=0)
-            inner &= np.count_nonzero(inner) >= _FEWEST_WORTH_CONDENSING
+            inner &= np.count_nonzero(inner) >= _FEWEST_WORTH_CONDENSING and self.size > _LARGEST_UNCONDENSED
             remains[slots[:, inner]] = False
             splits.append((np.flatnonzero(inner), np.flatnonzero(needed & ~inner)))
         remains[held] = True

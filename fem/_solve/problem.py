@@ -14,6 +14,7 @@ from fem._solve import eigen
 from fem._solve.backends import SingularError
 from fem._solve.eigen import Pencil, Search, Spectrum, TooFewModes
 from fem._solve.linear import Factorisation, Solver
+from fem._solve.resources import check_memory, report
 from fem._solve.statics import State, is_stress_free, solve_states
 from fem._solve.unsymmetric import is_symmetric, solve_unsymmetric
 
@@ -58,7 +59,9 @@ class Problem:
 
     def __init__(self, model: Model, loads: list[Factors], settings: Settings) -> None:
         self._settings = settings
+        check_memory(model, settings.modes, settings.solver)
         self.system = system = System(model)
+        report(system.layout.size, "solving for the stresses")
         loadings = [Loading(system.mesh, factors) for factors in loads + [settings.preload] * bool(settings.preload)]
         self._solver = Solver(system.stiffness, settings.solver)
         self._unshifted: Factorisation | None
@@ -119,10 +122,12 @@ class Problem:
             spectrum = eigen.solve_dense(pencil, count)
             if spectrum is not None:
                 return spectrum
+        report(self.system.layout.size, "finding the modes")
         search = Search(pencil, self._solver, count, self._settings.tolerance)
         search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
         if index == len(self.states) - 1:
             self._unshifted = None  # frees its memory for the shifted factorisation
+        report(self.system.layout.size, "counting the modes")
         return search.finish()
 
     def _factor_preloaded(self) -> Factorisation:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from elements._types import Array
-from fem._errors import InputError
+from fem._errors import InputError, warn
 from fem._io.deck import sections
 from fem._io.deck.cards import Card, Line, read_cards
 from fem._io.deck.definition import NODE_COUNTS, Definition
@@ -103,13 +103,24 @@ class _Builder:
             elif kind[0] == "T":
                 added = self.model.add_bars(cells, **sections.bar_keywords(card, materials))
             else:
+                if (
+                    not scope
+                    and card.options.get("SECTION") == "CIRC"
+                    and card.lines
+                    and len(card.lines[0].fields) == 1
+                ):
+                    warn(
+                        f"{card.place}: the one value is read as Abaqus's radius; for CalculiX, give the diameter twice"
+                    )
                 keywords = sections.beam_keywords(card, materials, self.model.nodes[cells], kind == "B33")
                 added = self.model.add_beams(cells, order=4, **keywords)
             self._index["element"].update(zip(numbers, added.tolist(), strict=True))
 
     def _direction(self, node: int, dof: int) -> Array:
         """The six global components of one of a node's own unknowns."""
-        return np.kron(np.eye(2)[dof // 3], self._axes.get(node, _GLOBAL)[dof % 3])
+        components = np.zeros((2, 3))
+        components[dof // 3] = self._axes.get(node, _GLOBAL)[dof % 3]
+        return components.ravel()
 
     def _add_supports(self, step: Step, case: str) -> None:
         plain = defaultdict(list)

@@ -1,0 +1,84 @@
+"""The same structures in CalculiX and pyfe3d. Each function returns the factors and the seconds that they took."""
+
+import os
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import LinearOperator, eigsh, splu
+
+import fem
+from elements._types import Array
+from fem._assembly.system import System
+from fem._solve.problem import Problem, Settings
+
+
+def calculix(deck: Path) -> tuple[Array, float]:
+    start = time.perf_counter()
+    environment = os.environ | {"OMP_NUM_THREADS": "2"}
+    subprocess.run(["ccx", deck.stem], cwd=deck.parent, env=environment, check=True, capture_output=True)
+    seconds = time.perf_counter() - start
+    return np.array(
+        re.findall(r"^\s+\d+\s+(\S+)\s*$", deck.with_suffix(".dat").read_text(), re.MULTILINE), float
+    ), seconds
+
+
+def pyfe3d(model: fem.Model, modes: int) -> tuple[Array, float, float]:
+    """For a generated roof of four-node shells; returns also the seconds of assembly alone.
+
+    The mesh, supports and load vector come from vaultfem untimed, and SuperLU gets its fastest settings.
+    """
+    from pyfe3d import Quad4, Quad4Data, Quad4Probe
+    from pyfe3d.shellprop_utils import isotropic_plate
+
+    assert model._origin is not None
+    given = model._origin.parameters
+    problem = Problem(model, [{"default": 1.0}], Settings(modes))
+    nodes, dofs = np.divmod(problem.system.constraints.free, 7)
+    free, size = 6 * nodes + dofs, 6 * len(model.nodes)
+    forces, points = problem.states[0].loading.forces[:, :6].ravel(), model.nodes.ravel().copy()
+    cells = model._groups[0].connectivity[:, [0, 1, 3, 2]].tolist()
+
+    start = time.perf_counter()
+    wall = isotropic_plate(given["thickness"], given["material"].E, given["material"].nu)
+    data, probe, quads = Quad4Data(), Quad4Probe(), []
+    elastic, geometric = (
+        [np.zeros(len(cells) * entries, dtype=kind) for kind in (np.int64, np.int64, float)]
+        for entries in (data.KC0_SPARSE_SIZE, data.KG_SPARSE_SIZE)
+    )
+    for index, cell in enumerate(cells):
+        quad = Quad4(probe)
+        quad.c1, quad.c2, quad.c3, quad.c4 = (6 * node for node in cell)
+        quad.init_k_KC0, quad.init_k_KG = index * data.KC0_SPARSE_SIZE, index * data.KG_SPARSE_SIZE
+        quad.update_rotation_matrix(points)
+        quad.update_probe_xe(points)
+        quad.update_KC0(*elastic, wall)
+        quads.append(quad)
+    stiffness = coo_array((elastic[2], elastic[:2]), (size, size)).tocsc()
+    assembly = time.perf_counter() - start
+    stiffness = stiffness[free][:, free].tocsc()
+    factor = splu(stiffness, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    displacements = np.zeros(size)
+    displacements[free] = factor.solve(forces[free])
+    resumed = time.perf_counter()
+    for quad in quads:
+        quad.update_probe_xe(points)
+        quad.update_probe_ue(displacements)
+        quad.update_KG(*geometric, wall)
+    stressed = coo_array((geometric[2], geometric[:2]), (size, size)).tocsc()
+    assembly += time.perf_counter() - resumed
+    inverse = LinearOperator(stiffness.shape, factor.solve, dtype=float)
+    values = eigsh(stressed[free][:, free], modes, stiffness, Minv=inverse, which="SA", tol=1e-4)[0]
+    return np.sort(-1 / values), time.perf_counter() - start, assembly
+
+
+def our_assembly(model: fem.Model) -> None:
+    """K and Kg as sparse matrices, from the model."""
+    system = System(model)
+    system.stiffness.to_sparse()
+    stresses = system.stresses(np.cos(np.arange(len(system.constraints.slot))))
+    blocks = zip(system.mesh.blocks, stresses, strict=True)
+    system.operator([block.elements.geometric_stiffness(own) for block, own in blocks]).to_sparse()
