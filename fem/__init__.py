@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fem._errors import FemError, FemWarning, InputError, MechanismError, NoBucklingError
 
 if TYPE_CHECKING:
-    from fem import classical, structures
+    from fem import classical, parametric, structures
     from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
     from fem._io.deck.writer import write_deck
     from fem._io.reading import read
@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from fem._model.shell_section import ShellSection
     from fem._results.buckling import Result
     from fem._results.static import StaticResult
+    from fem.parametric import sweep
 
-_SUBPACKAGES = ("classical", "structures")
+_SUBPACKAGES = ("classical", "parametric", "structures")
 _HOMES = {
     "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
     "_io.deck.writer": ("write_deck",),
@@ -33,6 +34,7 @@ _HOMES = {
     "_model.shell_section": ("ShellSection",),
     "_results.buckling": ("Result",),
     "_results.static": ("StaticResult",),
+    "parametric": ("sweep",),
 }
 
 __all__ = [
@@ -53,11 +55,13 @@ __all__ = [
     "classical",
     "load",
     "matrices",
+    "parametric",
     "read",
     "static",
     "static_cases",
     "stiffness_matrix",
     "structures",
+    "sweep",
     "write_deck",
 ]
 

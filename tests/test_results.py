@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -47,3 +48,12 @@ def test_animation_page_and_profile(tmp_path):
     assert "mode 1: factor 2.436" in page and "<script src" not in page
     lines = result.plot_profile(file=tmp_path / "a.svg").lines
     assert max(line.get_ydata().max() for line in lines[:4]) == pytest.approx(20)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+def test_without_a_display_or_file_the_picture_is_still_made(monkeypatch, tmp_path):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with pytest.warns(fem.FemWarning, match="no display"):
+        fem.load(STORED).plot()
+    assert len(list(tmp_path.glob("*/picture.png"))) == 1

@@ -71,17 +71,19 @@ def _race(name: str, folder: Path, axes: Any) -> list[str]:
     ]
     rows = []
     for peer, required, sizes, solve in peers:
-        runs = []
+        runs: list[tuple[float, float]] = []
         for along in sizes:
             counts = along, round(aspect * along)
             factors, seconds = solve(counts)[:2]
             runs.append((seconds, np.abs(factors[:_MODES] / converged - 1).max()))
-            if runs[-1][1] <= _TOL:
+            if runs[-1][1] <= _TOL or (peer == "pyfe3d" and runs[-1][1] > runs[0][1]):
                 break
+        best = int(np.argmin([error for _, error in runs]))
+        (seconds, error), counts = runs[best], (sizes[best], round(aspect * sizes[best]))
         axes.loglog(*zip(*runs, strict=True), "o-", label=peer)
         detail = f"{own[1][0]:.2f} s against {seconds:.2f} s on {counts[0]} x {counts[1]}"
-        if runs[-1][1] > _TOL:
-            detail += f", where it is still {runs[-1][1]:.2%} off, so the ratio is a lower bound"
+        if error > _TOL:
+            detail += f", its best mesh, where it is still {error:.2%} off; finer ones gave it lower, wrong modes"
         rows.append(_row(f"Four modes to 0.3 %, {name}, against {peer}", seconds / own[1][0], required, "x", detail))
     axes.axhline(_TOL, color="0.6", linestyle=":")
     axes.set(title=name, xlabel="seconds")

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import fem
+from fem._cli.sweep import sweep
 
 
 class _Commands(click.Group):
@@ -34,6 +35,9 @@ class _Commands(click.Group):
 @click.version_option(package_name="vaultfem")
 def main() -> None:
     """Verified buckling loads of arches, folded plates and vaults."""
+
+
+main.add_command(sweep)
 
 
 @main.command()

@@ -25,12 +25,16 @@ _METHODS = (
 
 def read_toml(path: Path) -> Model:
     """The keys of the file are the keywords of the generators, of `fem.read` and of `Model`'s methods."""
-    text = read_text(path)
+    table = read_table(path)
     with located(str(path)):
-        try:
-            return _build(tomllib.loads(text), path.parent)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
+        return build_model(table, path.parent)
+
+
+def read_table(path: Path) -> Table:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
 
 
 def _from_mesh(table: Table, values: Values, folder: Path) -> Model:
@@ -46,7 +50,7 @@ def _from_mesh(table: Table, values: Values, folder: Path) -> Model:
     )
 
 
-def _build(table: Table, folder: Path) -> Model:
+def build_model(table: Table, folder: Path) -> Model:
     if checks.count("version", table.pop("version", FORMAT_VERSION)) > FORMAT_VERSION:
         raise InputError(f"its version is newer than {FORMAT_VERSION}, the newest that this vaultfem reads")
     if "mesh" in table:

@@ -3,6 +3,7 @@
 import ctypes.util
 import os
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -10,16 +11,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fem._errors import FemError, InputError
+from fem._errors import FemError, InputError, warn
 from fem._io.atomic import replacing
 
 _NO_OPENGL = "there is no OpenGL to draw with; install EGL and Mesa (Debian, Ubuntu: libegl1 libgl1-mesa-dri)"
 
 
+def _is_headless() -> bool:
+    return sys.platform == "linux" and not os.environ.get("DISPLAY")
+
+
 @contextmanager
 def open_plotter(**options: Any) -> Iterator[Any]:
-    headless = sys.platform == "linux" and not os.environ.get("DISPLAY")
-    if headless:
+    if _is_headless():
         has_egl = ctypes.util.find_library("EGL")
         if not (has_egl or ctypes.util.find_library("OSMesa")):
             raise FemError(_NO_OPENGL)
@@ -30,8 +34,6 @@ def open_plotter(**options: Any) -> Iterator[Any]:
 
     plotter: Any = pv.Plotter(**options)
     try:
-        if headless and not (plotter.off_screen or plotter.notebook):
-            raise FemError('there is no display to open a window on; write the picture instead: plot(file="mode.png")')
         if not plotter.render_window.SupportsOpenGL():
             raise FemError(_NO_OPENGL)
         yield plotter
@@ -44,6 +46,9 @@ def canvas(file: str | PathLike[str] | None, **options: Any) -> Iterator[Any]:
     """Yield a plotter, and afterwards show it or write it to a PNG file."""
     if file is not None and Path(file).suffix.lower() != ".png":
         raise InputError(f"this picture is written as .png, not as {Path(file).name!r}")
+    if file is None and _is_headless() and "ipykernel" not in sys.modules:
+        file = Path(tempfile.mkdtemp(prefix="vaultfem-")) / "picture.png"
+        warn(f"there is no display, so the picture goes to {file}; pass file= to choose where")
     with open_plotter(off_screen=True if file is not None else None, window_size=[1200, 750], **options) as plotter:
         yield plotter
         if file is not None:

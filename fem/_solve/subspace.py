@@ -12,7 +12,7 @@ from fem._solve.linear import Factorisation
 
 #: Vectors iterated beyond those wanted, which keep the last wanted one from stalling beside its neighbour.
 GUARD = 2
-_BLOCKS_KEPT = 8
+_BLOCKS_KEPT = 6
 
 
 class Subspace:

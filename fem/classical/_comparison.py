@@ -4,6 +4,7 @@ import inspect
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,16 @@ class Comparison:
 
 def compare(result: Result) -> Comparison:
     """The papers' values for the structure of this result; print it for a table."""
+    return _compare(result, _METHODS)
+
+
+def leading_value(result: Result) -> float | None:
+    """The first estimate alone, with a series short enough to run for every case of a sweep."""
+    estimates = _compare(result, _METHODS | {"vault": (partial(_vault, terms=(5, 8)), _METHODS["vault"][1])}).estimates
+    return estimates[0].factor if estimates else None
+
+
+def _compare(result: Result, methods: Mapping[str, Any]) -> Comparison:
     factor, model = float(checks.instance("result", result, Result).factors[0]), result.model
     origin = model._origin
     try:
@@ -55,7 +66,7 @@ def compare(result: Result) -> Comparison:
             raise InputError("the methods cover generated structures to which nothing was added")
         if result._load != {DEFAULT_CASE: 1.0}:
             raise InputError("the methods cover a generator's own load, neither reversed nor scaled")
-        estimates, covered = _METHODS[origin.structure]
+        estimates, covered = methods[origin.structure]
         for name, parameter in inspect.signature(getattr(structures, origin.structure)).parameters.items():
             if name not in [*covered.split(), "elements", "order"] and not np.array_equal(
                 origin.parameters[name], parameter.default
@@ -106,11 +117,10 @@ def _arch(given: Mapping[str, Any]) -> list[Estimate]:
     return [Estimate(f"Courbon 1968, {method}", value / thrust, note) for method, value, note in values]
 
 
-def _vault(given: Mapping[str, Any]) -> list[Estimate]:
+def _vault(given: Mapping[str, Any], terms: tuple[int, int] = (10, 10)) -> list[Estimate]:
     load = _uniform("surface_load", given["surface_load"])
-    vault = RitzVault(
-        *(given[name] for name in ("length", "radius", "half_angle_deg", "thickness", "material", "edges"))
-    )
+    names = "length", "radius", "half_angle_deg", "thickness", "material", "edges"
+    vault = RitzVault(**{name: given[name] for name in names}, terms=terms)
     series = "Thin-shell theory with its own prebuckling state. Its 10 x 10 terms are too few for short waves."
     one_term = "One shape and membrane forces, whatever the supports; it bounds nothing."
     return [
@@ -134,7 +144,7 @@ def _folded_plate(given: Mapping[str, Any]) -> list[Estimate]:
 
 
 # For each generator: its estimates, and the arguments that they allow to differ from the defaults.
-_METHODS = {
+_METHODS: dict[str, Any] = {
     "arch": (
         _arch,
         "span rise section material shape supports inertia load load_type planar lateral "

@@ -101,8 +101,8 @@ class Roof:
     def _add_shells(self, model: Model, cells: Array, owners: Array, normals: Array) -> None:
         section, count = self.given["section"], cells.shape[1]
         thickness = None if section else np.repeat([self.strips[owner].thickness for owner in owners], count)
-        # Facets of order 1 and parabolas of order 2 are smoothed as any mesh is; higher orders are smooth as they are.
-        exact = cells.shape[2] > 3 or self.strips[0].crown is None
+        # Shallow folds and facets share their normals as in any mesh, or each would release the twisting moment.
+        exact = cells.shape[2] > 3 and self.strips[0].crown is not None
         shape = (-1, *cells.shape[2:])
         shells = model.add_shells(
             cells.reshape(shape),

@@ -1,0 +1,80 @@
+"""Solve one case, in whichever process it was sent to."""
+
+import hashlib
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import elements
+import fem
+from fem import _checks as checks
+from fem._assembly.loads import Loading
+from fem._assembly.system import System
+from fem._model.model import Model
+from fem._solve.resources import check_memory
+from fem._solve.statics import probe
+from fem._solve.threads import single_threaded_blas
+from fem.classical._comparison import leading_value
+
+Row = dict[str, Any]
+
+
+@cache
+def _code_digest() -> bytes:
+    files = [file for package in (elements, fem) for file in sorted(Path(package.__path__[0]).rglob("*.py"))]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
+def fingerprint(model: Model, options: dict[str, Any]) -> str:
+    """A digest of the assembled numbers, so that it changes with anything that a model function reads."""
+    check_memory(model, 0, "auto")
+    system = System(model)
+    motion, given = probe(system.layout.size), model._origin.parameters if model._origin else {}
+    plain = {name: value for name, value in given.items() if " at 0x" not in repr(value)}
+    digest = hashlib.sha256(_code_digest() + repr((sorted(options.items()), model._combinations, plain)).encode())
+    stresses = system.stresses(system.constraints.expand(motion[:, 0]))
+    arrays = [system.mesh.points, system.constraints.slot, system.stiffness @ motion, *stresses]
+    arrays.append(system.geometric_stiffness(stresses, Loading(system.mesh, {}), False) @ motion)
+    for case in model.load_cases:
+        loading = Loading(system.mesh, {case: 1.0})
+        digest.update(case.encode())
+        arrays += [loading.forces, system.constraints.imposed(loading.settlements)]
+        arrays += [*loading.stiffness.values(), *loading.locked_stresses.values()]
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+def solve_case(
+    build: Callable[..., Model], case: dict[str, Any], options: dict[str, Any], stored: set[str] | None
+) -> tuple[str | None, Row | None]:
+    """The model's fingerprint if there is a store, and its row unless that is among the ``stored``."""
+    start, mark = time.perf_counter(), None
+    try:
+        with warnings.catch_warnings(record=True) as caught, single_threaded_blas():
+            warnings.simplefilter("always", fem.FemWarning)
+            model = checks.instance("what the model function returns", build(**case), Model)
+            if stored is not None and (mark := fingerprint(model, options)) in stored:
+                return mark, None
+            result = fem.buckle(model, **options)
+            row: Row = {"verified": result.verified, "dofs": result.dofs, "classical": leading_value(result)}
+            for mode, label in enumerate(result.symmetry):
+                error = None if result.errors is None else float(result.errors[mode])
+                row |= {
+                    f"factor_{mode}": float(result.factors[mode]),
+                    f"error_{mode}": error,
+                    f"symmetry_{mode}": label,
+                }
+    except (Exception, SystemExit) as error:
+        return None, failure(error)
+    said = "; ".join(str(warning.message) for warning in caught if issubclass(warning.category, fem.FemWarning))
+    return mark, row | {"seconds": time.perf_counter() - start, "warning": said or None}
+
+
+def failure(error: BaseException | str) -> Row:
+    return {"verified": False, "failure": error if isinstance(error, str) else f"{type(error).__name__}: {error}"}

@@ -1,0 +1,32 @@
+"""The command line and output that the studies share."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+import pandas as pd
+from matplotlib.figure import Figure
+
+import fem
+
+CONCRETE = fem.Material(E=2e6)
+#: The vault of Giangreco (1956), in t and m.
+VAULT = {"length": 40.0, "radius": 10.0, "half_angle_deg": 60.0, "thickness": 0.06}
+
+
+def run(name: str, study: Callable[[bool, Figure], pd.DataFrame]) -> None:
+    """Call the study with a figure to draw on, and write NAME.csv and NAME.png."""
+
+    @click.command(help=study.__doc__)
+    @click.option("--quick", is_flag=True, help="Fewer cases.")
+    @click.option("--out", type=click.Path(path_type=Path), default="out", show_default=True)
+    def main(quick: bool, out: Path) -> None:
+        out.mkdir(parents=True, exist_ok=True)
+        figure = Figure(figsize=(10, 3.6), layout="constrained")
+        table = study(quick, figure)
+        fem.parametric.write_csv(table, out / f"{name}.csv")
+        figure.savefig(out / f"{name}.png", dpi=150)
+        if table["failure"].notna().any():
+            raise click.ClickException("some cases failed")
+
+    main()
