@@ -83,7 +83,7 @@ def _race(name: str, folder: Path, axes: Any) -> list[str]:
         axes.loglog(*zip(*runs, strict=True), "o-", label=peer)
         detail = f"{own[1][0]:.2f} s against {seconds:.2f} s on {counts[0]} x {counts[1]}"
         if error > _TOL:
-            detail += f", its best mesh, where it is still {error:.2%} off; finer ones gave it lower, wrong modes"
+            detail += f", its best mesh, where it is still {error:.2%} off; finer ones were worse"
         rows.append(_row(f"Four modes to 0.3 %, {name}, against {peer}", seconds / own[1][0], required, "x", detail))
     axes.axhline(_TOL, color="0.6", linestyle=":")
     axes.set(title=name, xlabel="seconds")
