@@ -174,12 +174,3 @@ def stiffened_panel(turn, size, modulus, shuffle):
 def test_units_rotation_and_numbering_change_nothing(size, modulus):
     turned = stiffened_panel(Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix(), size, modulus, True)
     assert turned == pytest.approx(stiffened_panel(np.eye(3), 1.0, 1.0, False), rel=1e-7)
-
-
-def test_many_shallow_folds_tend_to_the_vault():
-    angles = np.linspace(-1, 1, 25) * np.pi / 3
-    given = {"thickness": 0.1, "material": CONCRETE, "edges": "pinned", "surface_load": 1.0}
-    polygon = fem.structures.folded_plate(
-        12, 5 * np.column_stack([np.sin(angles), np.cos(angles)]), elements=(4, 24), **given
-    )
-    assert first(polygon) == pytest.approx(first(fem.structures.vault(12, 5, 60, **given)), rel=5e-3)

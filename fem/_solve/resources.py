@@ -26,7 +26,7 @@ def check_memory(model: Model, modes: int, solver: str) -> None:
     # Nested dissection fills n log n entries for a surface; SuperLU keeps both triangles, with their indices.
     joined = sum(6 * count * (2 * shape.order - 1) for count, shape in blocks if shape.kind == "quadrilateral")
     fill = 15 * joined * math.log2(joined + 1) * (8 if solver != "scipy" and pardiso_installed() else 24)
-    needed = 8 * 2.5 * entries + fill + 8 * 24 * (modes + 2) * unknowns * bool(modes)
+    needed = 8 * 2.5 * entries + fill + 8 * 24 * (modes + 2) * unknowns * (0 < modes <= unknowns)
     if needed > _SURELY_FITS:
         import psutil
 

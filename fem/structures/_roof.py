@@ -101,8 +101,9 @@ class Roof:
     def _add_shells(self, model: Model, cells: Array, owners: Array, normals: Array) -> None:
         section, count = self.given["section"], cells.shape[1]
         thickness = None if section else np.repeat([self.strips[owner].thickness for owner in owners], count)
-        # Shallow folds and facets share their normals as in any mesh, or each would release the twisting moment.
-        exact = cells.shape[2] > 3 and self.strips[0].crown is not None
+        # A barrel in low-order facets is smoothed as any mesh is. Plates keep their own normals even at a shallow
+        # fold: a shared normal that turns within a narrow element makes stresses that refinement never settles.
+        exact = cells.shape[2] > 3 or self.strips[0].crown is None
         shape = (-1, *cells.shape[2:])
         shells = model.add_shells(
             cells.reshape(shape),
