@@ -6,7 +6,7 @@ their thread pool does not survive the fork of a parametric study.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -65,6 +65,20 @@ def in_parallel(function: Callable[..., Any], count: int, flops_each: float, *ar
             _pool(threads - 1, os.getpid()).submit(function, bounds[piece], bounds[piece + 1], *arguments)
             for piece in range(first + 1, first + threads)
         ]
-        function(bounds[first], bounds[first + 1], *arguments)
+        try:
+            function(bounds[first], bounds[first + 1], *arguments)
+        finally:
+            wait(others)
         for other in others:
             other.result()
+
+
+def map_in_parallel(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+    """Apply a slow function that releases the GIL to each item."""
+    results = list(items)
+
+    def apply(start: int, stop: int) -> None:
+        results[start:stop] = map(function, items[start:stop])
+
+    in_parallel(apply, len(items), _FLOPS_WORTH_A_THREAD)
+    return results

@@ -1,14 +1,17 @@
 """Curved, shear-flexible shells: quadrilaterals of any order, and triangles of three and six nodes."""
 
+from copy import copy
 from functools import cache
 
 import numpy as np
 
 from elements import _shell_kernels as kernels
 from elements._base import Elements
+from elements._congruence import congruent
 from elements._jit import in_parallel
 from elements._shapes import Shape
 from elements._shell_geometry import measure
+from elements._shell_strains import STRAINS, Block
 from elements._tying import tables
 from elements._types import Array
 
@@ -25,7 +28,7 @@ def _extrapolation(shape: Shape) -> Array:
 class Shells(Elements):
     """Shells with six unknowns a node.
 
-    ``section`` (e, 9, 9) relates the resultants to the strains of `_shell_kernels`. ``direction`` (3,) sets local x.
+    ``section`` (e, 9, 9) relates the resultants to the strains of `_shell_strains`. ``direction`` (3,) sets local x.
     The directors are the elements' own normals until `set_directors` is called.
     """
 
@@ -46,7 +49,7 @@ class Shells(Elements):
             slenderness_squared = 2 * weights.sum(axis=1) / self.thickness**2
             self.section[:, 6:8, 6:8] /= 1 + _TRIANGLE_STABILISATION[shape.order] * slenderness_squared[:, None, None]
         self.tables = tables(shape)
-        self.block = kernels.Block(
+        self.block = Block(
             self.coordinates - self.coordinates[:, :1],
             self.axes[:, :, 2].copy(),
             surface.axes,
@@ -60,38 +63,48 @@ class Shells(Elements):
         """Use unit vectors (e, n, 3) that neighbours share, so that facets act as one smooth surface."""
         self.block.directors[:] = directors
 
-    def _elastic(self, task: int, given: Array, rows: int, columns: int) -> Array:
-        out = np.empty((len(self.coordinates), rows, columns))
-        flops = kernels.STRAINS * self.tables.values.size * 6 * (columns + 30)
-        in_parallel(kernels.elastic, len(out), flops, self.tables, self.block, task, np.ascontiguousarray(given), out)
+    def take(self, rows: Array) -> "Shells":
+        """These rows alone, for their matrices."""
+        part = copy(self)
+        part.block, part.section = Block(*(values[rows] for values in self.block)), self.section[rows]
+        return part
+
+    def _elastic(self, stresses: Array, columns: int) -> Array:
+        out = np.empty((len(self.section), self._size, columns))
+        flops = STRAINS * self.tables.values.size * 6 * (columns + 30)
+        in_parallel(kernels.elastic, len(out), flops, self.tables, self.block, stresses, out)
         return out
 
     def stiffness(self) -> Array:
-        return self._elastic(kernels.STIFFNESS, np.empty((0, 0, 0)), self._size, self._size)
+        kinds, places = congruent(self.block.positions, self.block.directors, self.block.roots)
+        if len(kinds) == len(places):
+            return self._elastic(np.empty((0, 0, 0)), self._size)
+        return self.take(kinds)._elastic(np.empty((0, 0, 0)), self._size)[places]
 
     def stresses(self, displacements: Array) -> Array:
         return self.stresses_of_several(displacements[:, :, None])[0]
 
     def stresses_of_several(self, displacements: Array) -> Array:
-        """The stresses (m, e, q, 9) of displacements (e, d, m), for little more than the cost of one."""
-        points, count = len(self.tables.values), displacements.shape[2]
-        strains = self._elastic(kernels.STRESSES, displacements, kernels.STRAINS * points, count)
-        return np.moveaxis(strains, 2, 0).reshape(count, -1, points, kernels.STRAINS) @ self.section
+        """The stresses (m, e, q, 9) of displacements (e, d, m)."""
+        (count, _, motions), points = displacements.shape, len(self.tables.values)
+        strains = np.empty((count, STRAINS * points, motions))
+        flops = 400 * self.tables.values.size * (1 + motions)
+        in_parallel(kernels.strains, count, flops, self.tables, self.block, np.ascontiguousarray(displacements), strains)
+        return np.ascontiguousarray(np.moveaxis(strains, 2, 0)).reshape(motions, -1, points, STRAINS) @ self.section
 
     def internal_forces(self, stresses: Array) -> Array:
-        weighted = (stresses * self.block.weights[:, :, None]).reshape(len(stresses), -1, 1)
-        return self._elastic(kernels.FORCES, weighted, self._size, 1)[:, :, 0]
+        return self._elastic((stresses * self.block.weights[:, :, None]).reshape(len(stresses), -1, 1), 1)[:, :, 0]
 
     def geometric_stiffness(self, stresses: Array, membrane_only: bool = False) -> Array:
         if membrane_only:
-            stresses = stresses * (np.arange(kernels.STRAINS) < 3)
-        out = np.zeros((len(stresses), self._size, self._size))
+            stresses = stresses * (np.arange(STRAINS) < 3)
+        out = np.empty((len(stresses), self._size, self._size))
         arguments = self.tables, self.block, np.ascontiguousarray(stresses), out
         in_parallel(kernels.geometric, len(out), 20 * self._size**2, *arguments)
         return out
 
     def thermal_stresses(self, strain: Array, curvature: Array) -> Array:
-        free = np.zeros((len(strain), len(self.tables.values), kernels.STRAINS))
+        free = np.zeros((len(strain), len(self.tables.values), STRAINS))
         free[:, :, :2], free[:, :, 3:5] = strain[:, None, None], curvature[:, None, None]
         return -free @ self.section
 

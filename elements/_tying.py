@@ -25,6 +25,7 @@ class Tables(NamedTuple):
     values: Array  # (q, n)
     slopes: Array  # (2, q, n)
     smooth_slopes: Array  # (2, q, n): without the part that the in-plane shear samples cannot see
+    pair_slopes: Array  # (2, 2, q, n): two versions of the slopes, whose product is the untied membrane strain
     membrane: int
     membrane_slopes: Array  # (2, m, n): a sample is x,a · x,b / 2 for its two directions a and b
     membrane_spread: Array  # (3q, m), to the tensor components rr, ss, rs
@@ -90,10 +91,10 @@ def _triangle_samples(shape: Shape) -> tuple[tuple[Array, ...], tuple[Array, ...
     return (points, directions, directions, membrane_spread), (points[:count], directions[:count], shear_spread)
 
 
-def _smooth_slopes(shape: Shape) -> Array:
+def _smooth_slopes(shape: Shape, points: Array) -> Array:
     few = gauss(shape.order)[0]
-    lift = lagrange(few, gauss(shape.order + 1)[0])[0]
-    return np.kron(lift, lift) @ shape.evaluate(grid(few, few))[1]
+    along_r, along_s = (lagrange(few, coordinate)[0] for coordinate in points.T)
+    return (along_s[:, :, None] * along_r[:, None]).reshape(len(points), -1) @ shape.evaluate(grid(few, few))[1]
 
 
 @cache
@@ -106,11 +107,29 @@ def tables(shape: Shape) -> Tables:
     return Tables(
         shape.rule.values,
         shape.rule.slopes,
-        shape.rule.slopes if is_triangle else _smooth_slopes(shape),
+        shape.rule.slopes if is_triangle else _smooth_slopes(shape, shape.rule.points),
+        np.array([shape.rule.slopes] * 2),
         TIED if shape.order > 1 else UNTIED if is_triangle else MEAN_SHEAR,
         np.array([_slopes_along(shape, points, first), _slopes_along(shape, points, second)]),
         _by_point(membrane_spread, 3),
         shape.evaluate(shear_points)[0],
         _slopes_along(shape, shear_points, shear_directions),
         _by_point(shear_spread, 2),
+    )
+
+
+@cache
+def large_motion_tables(shape: Shape) -> Tables:
+    """The same for Green's strain, where stresses must not work on the rough part h of a slope s + h either.
+
+    The product (s + 2h) · s lacks only h · h, and no rigid motion changes it.
+    """
+    plain = tables(shape)
+    if shape.kind == "triangle" or shape.order == 1:
+        return plain
+    points, *directions, _ = _quadrilateral_samples(shape)[0]
+    first, second = np.einsum("aqn,dqa->dqn", _smooth_slopes(shape, points), np.array(directions))
+    return plain._replace(
+        pair_slopes=np.array([2 * plain.slopes - plain.smooth_slopes, plain.smooth_slopes]),
+        membrane_slopes=np.array([2 * plain.membrane_slopes[0] - first, second]),
     )

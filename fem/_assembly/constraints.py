@@ -1,6 +1,7 @@
 """Supports, hinges and equations, turned into a numbering of the free unknowns."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,15 @@ class Constraints:
     def reduce(self, forces: Array) -> Array:
         """From a force vector in the full numbering to the free unknowns."""
         return self.from_slots(np.bincount(self.slot, forces, minlength=self.slots + 1))
+
+    def restricted(self, kept: Array) -> "Constraints":
+        """The numbering of only these free unknowns, none of which may depend on another."""
+        part = copy(self)
+        part.size = part.slots = len(kept)
+        numbers = np.full(self.size + 1, part.size)
+        numbers[kept] = np.arange(part.size)
+        part.free, part.slot = self.free[kept], numbers[self.slot]
+        return part
 
     def to_slots(self, free: Array) -> Array:
         values = np.zeros((self.slots + 1, *free.shape[1:]))

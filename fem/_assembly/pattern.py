@@ -10,7 +10,23 @@ from elements._types import Array
 
 
 @kernel
-def _connect(starts: Array, uses: Array, bounds: Array, numbers: Array, upper: bool, ends: Array, out: Array) -> None:
+def _find_runs(starts: Array, uses: Array, out: Array) -> None:
+    """For the first of consecutive unknowns that the same elements use, such as a node's, count them; 0 for the rest."""
+    first = 0
+    for row in range(len(out)):
+        count = starts[row + 1] - starts[row]
+        same = row > 0 and count == starts[first + 1] - starts[first]
+        for use in range(count if same else 0):
+            same &= uses[starts[row] + use] == uses[starts[first] + use]
+        if not same:
+            first = row
+        out[first] += 1
+
+
+@kernel
+def _connect(
+    starts: Array, uses: Array, bounds: Array, numbers: Array, runs: Array, upper: bool, ends: Array, out: Array
+) -> None:
     """Advance ends[row] once for each column of the row, and list the columns in out unless it is empty.
 
     Visiting the columns in order, each through the elements that use it, leaves every row sorted.
@@ -18,15 +34,17 @@ def _connect(starts: Array, uses: Array, bounds: Array, numbers: Array, upper: b
     size = len(ends)
     last = np.full(size, -1)
     for column in range(size):
-        for use in range(starts[column], starts[column + 1]):
-            element = uses[use]
-            for place in range(bounds[element], bounds[element + 1]):
-                row = numbers[place]
-                if row < size and last[row] != column and (row <= column or not upper):
-                    last[row] = column
-                    if len(out):
-                        out[ends[row]] = column
-                    ends[row] += 1
+        for use in range(starts[column], starts[column + 1] if runs[column] else 0):
+            for place in range(bounds[uses[use]], bounds[uses[use] + 1]):
+                first = numbers[place]
+                if first < size and runs[first] and last[first] != column and (first <= column or not upper):
+                    last[first] = column
+                    for row in range(first, first + runs[first]):
+                        lowest = max(row, column) if upper else column
+                        count = column + runs[column] - lowest
+                        for step in range(count if len(out) else 0):
+                            out[ends[row] + step] = lowest + step
+                        ends[row] += count
 
 
 @kernel
@@ -90,7 +108,9 @@ class Pattern:
         widths = np.repeat([numbers.shape[1] for numbers in blocks], [len(numbers) for numbers in blocks])
         starts, places = self._places[0] if len(blocks) == 1 else _places(flat, size)
         owners = np.repeat(np.arange(len(widths)), widths)[places]
-        arguments = starts, owners, np.concatenate([[0], np.cumsum(widths)]), flat, upper
+        runs = np.zeros(size, dtype=np.int64)
+        _find_runs(starts, owners, runs)
+        arguments = starts, owners, np.concatenate([[0], np.cumsum(widths)]), flat, runs, upper
         self.indptr = np.zeros(size + 1, dtype=np.int32)
         _connect(*arguments, self.indptr[1:], np.empty(0, dtype=np.int32))
         np.cumsum(self.indptr, out=self.indptr)

@@ -1,6 +1,7 @@
 """A model assembled: its mesh, numbering and elastic stiffness, and the stiffness that stresses and loads add."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -23,8 +24,12 @@ class System:
         self.springs = [spring for spring in model._conditions if isinstance(spring, Spring)]
         springs = [self._spring_matrices(spring) for spring in self.springs]
         self.layout = Layout(self.constraints, [block.dofs for block in self.mesh.blocks] + [s[0] for s in springs])
-        matrices = [np.ascontiguousarray(block.elements.stiffness(), dtype=float) for block in self.mesh.blocks]
-        self.stiffness = Operator(self.layout, matrices + [s[1] for s in springs])
+        #: The stiffness of the springs alone.
+        self.spring_stiffness = Operator(self.layout, [None] * len(self.mesh.blocks) + [s[1] for s in springs])
+
+    @cached_property
+    def stiffness(self) -> Operator:
+        return self.operator([block.elements.stiffness() for block in self.mesh.blocks]) + self.spring_stiffness
 
     def _spring_matrices(self, spring: Spring) -> tuple[Array, Array]:
         count, ends = spring.points.shape
@@ -38,7 +43,8 @@ class System:
 
     def operator(self, matrices: Sequence[Array | None]) -> Operator:
         """The operator with these matrices for the mesh's blocks, and none for the springs."""
-        return Operator(self.layout, [*matrices, *[None] * len(self.springs)])
+        own = [None if matrix is None else np.ascontiguousarray(matrix, dtype=float) for matrix in matrices]
+        return Operator(self.layout, [*own, *[None] * len(self.springs)])
 
     def nodal_forces(self, loading: Loading) -> Array:
         """The load in the full numbering, temperature included; refuses any part that would act on nothing."""
@@ -70,6 +76,6 @@ class System:
         """The stiffness of these stresses and of the loads that cause them."""
         matrices = []
         for index, (block, own) in enumerate(zip(self.mesh.blocks, stresses, strict=True)):
-            matrix = np.ascontiguousarray(block.elements.geometric_stiffness(own, membrane_only), dtype=float)
+            matrix = block.elements.geometric_stiffness(own, membrane_only)
             matrices.append(matrix + loading.stiffness[index] if index in loading.stiffness else matrix)
         return self.operator(matrices)

@@ -2,7 +2,7 @@
 
 import importlib.util
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Protocol
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
+from elements._jit import map_in_parallel
 from elements._types import Array
 from fem import _checks as checks
 from fem._errors import InputError
@@ -38,7 +39,7 @@ class DenseFactor:
             self._factor, info = lapack.dpotrf(matrix.T, lower=True, clean=False)
             if info == 0:
                 return
-        self._factor, self._pivots, info = lapack.dsytrf(matrix.T, lower=True, lwork=64 * len(matrix), overwrite_a=True)
+        self._factor, self._pivots, info = lapack.dsytrf(matrix.T, lower=True, lwork=64 * len(matrix))
         if info:
             raise SingularError
         single = self._pivots > 0
@@ -85,12 +86,16 @@ def chosen_solver(solver: str) -> str:
     return solver
 
 
-def sparse_backend(solver: str, size: int) -> tuple[Callable[[sparse.csr_array], Factor], bool]:
+def _superlu(matrices: list[sparse.csr_array]) -> list[SuperLUFactor]:
+    return map_in_parallel(SuperLUFactor, matrices)
+
+
+def sparse_backend(solver: str, size: int) -> tuple[Callable[[list[sparse.csr_array]], Sequence[Factor]], bool]:
     """A function that factorises matrices of one pattern, and whether it wants only their upper triangle."""
     if solver == "scipy" or not pardiso_installed():
-        return SuperLUFactor, False
+        return _superlu, False
     from fem._solve import pardiso
 
     if solver == "auto" and not pardiso.worth_loading(size):
-        return SuperLUFactor, False
+        return _superlu, False
     return pardiso.Pardiso().factor, True

@@ -38,6 +38,8 @@ class Spectrum:
     factors: Array
     vectors: Array
     verified: bool
+    #: The parity (m,) of each vector, where mirrors split the problem.
+    parities: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +79,12 @@ class Search:
 
     def __init__(self, pencil: Pencil, solver: Solver, count: int, tolerance: float) -> None:
         self._pencil, self._solver, self._count, self._tolerance = pencil, solver, count, tolerance
-        self.space = Subspace(pencil.stiffness, pencil.geometric)
+        self.space = Subspace(pencil.stiffness, pencil.geometric, len(solver.parities))
 
-    def explore(self, unshifted: Factorisation, start: Array | None = None) -> None:
+    def explore(self, unshifted: Factorisation, start: tuple[Array, Array] | None = None) -> None:
         """Get first estimates from the factorisation that is already at hand, and from any likely vectors."""
         if start is not None:
-            self.space.extend(start)
+            self.space.extend(*start)
         self.space.converge(unshifted, self._count, 1e-4, steps=12)
 
     def finish(self, guess: float = np.inf) -> Spectrum:
@@ -106,7 +108,7 @@ class Search:
                     factor = None  # frees its memory
                     found = space.converge(self._factor_under(shift), below, self._tolerance, _MOST_STEPS, shift)
                 if found:
-                    return Spectrum(space.factors(below), space.vectors(below), verified=True)
+                    return self._found(below)
                 high = shift
             else:
                 low = shift
@@ -114,10 +116,14 @@ class Search:
                 # In a cluster too large to find whole, it is enough to prove that all below it were found.
                 at_cluster = settled and space.factors(count)[-1] <= shift * (1 + 2 * _CLUSTER)
                 if at_cluster and (not below or space.converge(factor, below, self._tolerance, _MOST_STEPS, shift)):
-                    return Spectrum(space.factors(count), space.vectors(count), verified=True)
+                    return self._found(count)
             del factor
             shift = self._next_shift(low, high)
         raise FemError("the eigenvalue iteration did not converge; the stiffness is too ill-conditioned")
+
+    def _found(self, count: int) -> Spectrum:
+        vectors, parities = self.space.vectors(count)
+        return Spectrum(self.space.factors(count), vectors, True, parities)
 
     def _ceiling(self) -> float:
         largest = np.abs(self.space.values).max(initial=0.0)
@@ -146,17 +152,18 @@ class Search:
         """Factorise at the shift or just under it, and check by a solve that the pivots were stable."""
         stiffness, geometric = self._pencil.stiffness, self._pencil.geometric
         root = np.sqrt(stiffness.scale)[:, None]
-        right = probe(len(root)) * root
+        free = self._solver.parities.T
+        right = probe(len(root)) * root * free
         for nudge in (0.0, 3e-7, 1e-5, 3e-4):
             moved = shift * (1 - nudge)
             try:
                 factor = self._solver.factor(stiffness, geometric, moved)
             except SingularError:
                 continue
-            x = factor.solve(right)
+            x = factor.solve(right, np.arange(right.shape[1]))
             elastic, stressed = stiffness @ x, moved * (geometric @ x)
-            size = np.linalg.norm(x * root) + np.linalg.norm(stressed / root)
-            if np.linalg.norm((elastic + stressed - right) / root) <= 1e-9 * size:
+            size = np.linalg.norm(x * root, axis=0) + np.linalg.norm(stressed / root, axis=0)
+            if (np.linalg.norm((elastic + stressed - right) * free / root, axis=0) <= 1e-9 * size).all():
                 return factor, moved
             del factor
         raise FemError(f"the stiffness cannot be factorised stably near the factor {shift:.6g}")

@@ -23,7 +23,8 @@ _ANALYSE, _FACTORISE, _SOLVE, _RELEASE = 11, 22, 33, -1
 _OUT_OF_MEMORY, _ZERO_PIVOT = -2, -4
 # Places in iparm, counted from zero.
 _SETTINGS = {0: 1, 1: 2, 7: 0, 9: 15, 20: 1, 34: 1}  # own settings, METIS, no refinement, tiny pivot, 2 x 2, from zero
-_PERTURBED_PIVOTS, _NEGATIVE_PIVOTS = 13, 22
+_ORDERING, _PERTURBED_PIVOTS, _NEGATIVE_PIVOTS = 1, 13, 22
+_MINIMUM_DEGREE, _WORTH_METIS = 0, 30_000
 # Below this many unknowns SuperLU is done before MKL has loaded.
 _WORTH_LOADING = 6000
 
@@ -55,25 +56,26 @@ def _integer(value: int) -> Any:
 
 
 class _Handle:
-    """PARDISO's memory for one pattern."""
+    """PARDISO's memory for ``count`` factors of one pattern."""
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        self._library = _library()
+    def __init__(self, matrix: sparse.csr_array, count: int) -> None:
+        self._library, self._count = _library(), count
         self._memory, self.iparm = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
         self.iparm[list(_SETTINGS)] = list(_SETTINGS.values())
+        if matrix.shape[0] < _WORTH_METIS:
+            self.iparm[_ORDERING] = _MINIMUM_DEGREE
         self.indptr, self.indices = (np.asarray(part, dtype=np.int32) for part in (matrix.indptr, matrix.indices))
-        self.data = matrix.data
-        self.call(_ANALYSE)
+        self.call(_ANALYSE, 1, matrix.data)
 
-    def call(self, phase: int, right: Array | None = None) -> Array:
+    def call(self, phase: int, number: int, data: Array, right: Array | None = None) -> Array:
         """Run one phase; right-hand sides and solutions are rows."""
         right = np.zeros((1, 1)) if right is None else right
         solution, error = np.empty_like(right), ctypes.c_int32(0)
         before = self._library.MKL_Set_Num_Threads_Local(thread_count())
         self._library.pardiso(
             _pointer(self._memory),
-            *map(_integer, (1, 1, _SYMMETRIC_INDEFINITE, phase, len(self.indptr) - 1)),
-            *map(_pointer, (self.data, self.indptr, self.indices)),
+            *map(_integer, (self._count, number, _SYMMETRIC_INDEFINITE, phase, len(self.indptr) - 1)),
+            *map(_pointer, (data, self.indptr, self.indices)),
             None,
             _integer(len(right)),
             _pointer(self.iparm),
@@ -95,34 +97,42 @@ class _Handle:
         return np.array_equal(self.indptr, matrix.indptr) and np.array_equal(self.indices, matrix.indices)
 
     def __del__(self) -> None:
-        self.call(_RELEASE)
+        self.call(_RELEASE, 1, np.zeros(1))
+
+
+class _Loan:
+    """Keeps a handle in use for as long as one of its factors lives."""
+
+    def __init__(self, handle: _Handle, idle: list[_Handle]) -> None:
+        self.handle, self._idle = handle, idle
+
+    def __del__(self) -> None:
+        self._idle[:] = [self.handle]
 
 
 class _Factor:
-    def __init__(self, handle: _Handle, idle: list[_Handle]) -> None:
-        self._handle, self._idle = handle, idle
-        handle.call(_FACTORISE)
-        if handle.iparm[_PERTURBED_PIVOTS]:
+    def __init__(self, loan: _Loan, number: int, data: Array) -> None:
+        self._loan, self._number, self._data = loan, number, data
+        loan.handle.call(_FACTORISE, number, data)
+        if loan.handle.iparm[_PERTURBED_PIVOTS]:
             raise SingularError
-        self.negatives = int(handle.iparm[_NEGATIVE_PIVOTS])
+        self.negatives = int(loan.handle.iparm[_NEGATIVE_PIVOTS])
 
     def solve(self, right: Array) -> Array:
-        return self._handle.call(_SOLVE, np.ascontiguousarray(right.T)).T
-
-    def __del__(self) -> None:
-        self._idle[:] = [self._handle]
+        return self._loan.handle.call(_SOLVE, self._number, self._data, np.ascontiguousarray(right.T)).T
 
 
 class Pardiso:
-    """Factorises upper triangles. A factor that has been dropped lends its analysis and memory to the next."""
+    """Factorises upper triangles. Factors that have been dropped lend their analysis and memory to the next."""
 
     def __init__(self) -> None:
         self._idle: list[_Handle] = []
 
-    def factor(self, matrix: sparse.csr_array) -> _Factor:
+    def factor(self, matrices: list[sparse.csr_array]) -> list[_Factor]:
+        """The matrices have one pattern. They take turns: MKL crashes when two threads enter it at once."""
         handle = self._idle.pop() if self._idle else None
-        if handle is None or not handle.fits(matrix):
+        if handle is None or not handle.fits(matrices[0]):
             del handle
-            handle = _Handle(matrix)
-        handle.data = matrix.data
-        return _Factor(handle, self._idle)
+            handle = _Handle(matrices[0], len(matrices))
+        loan = _Loan(handle, self._idle)
+        return [_Factor(loan, number, matrix.data) for number, matrix in enumerate(matrices, 1)]

@@ -6,7 +6,9 @@ import numpy as np
 
 from elements._types import Array
 from fem._assembly.loads import Loading
+from fem._assembly.mirrors import find_mirrors
 from fem._assembly.operator import Operator
+from fem._assembly.sector import Sector
 from fem._assembly.system import System
 from fem._errors import InputError, NoBucklingError
 from fem._model.model import Model
@@ -20,6 +22,7 @@ from fem._solve.unsymmetric import is_symmetric, solve_unsymmetric
 
 # Any stressed body has eigenvalues at strains of order one. They say nothing about buckling.
 _LARGEST_STRAIN = 0.3
+_UNKNOWNS_WORTH_SPLITTING = 600
 
 Factors = dict[str, float]
 
@@ -38,20 +41,25 @@ class Settings:
 class Solution:
     """A solved problem, with what a refinement needs to judge it."""
 
-    system: System
+    sector: Sector
     state: State
     preloaded: State | None
     spectrum: Spectrum
     #: The largest strain under the reference load.
     strain: float
 
+    @property
+    def system(self) -> System:
+        return self.sector.system
+
     def modes(self, count: int | None = None) -> Array:
-        """The vectors in the full numbering, as columns."""
-        return self.system.constraints.expand(self.spectrum.vectors[:, :count])
+        """The vectors in the full numbering, as columns with xᵀKx = 1."""
+        vectors, parities = self.spectrum.vectors[:, :count], self.spectrum.parities
+        return self.sector.expand(vectors, parities) / np.sqrt(len(self.sector.parities))
 
     def round_off(self, count: int) -> Array:
         """The relative error that rounding the stiffness may put in each factor."""
-        return np.finfo(float).eps * (self.system.stiffness.scale @ self.spectrum.vectors[:, :count] ** 2)
+        return np.finfo(float).eps * (self.sector.stiffness.scale @ self.spectrum.vectors[:, :count] ** 2)
 
 
 class Problem:
@@ -63,20 +71,25 @@ class Problem:
         self.system = system = System(model)
         report(system.layout.size, "solving for the stresses")
         loadings = [Loading(system.mesh, factors) for factors in loads + [settings.preload] * bool(settings.preload)]
-        self._solver = Solver(system.stiffness, settings.solver)
+        worth_splitting = system.layout.size > _UNKNOWNS_WORTH_SPLITTING + 100 * settings.modes
+        self._sector = sector = Sector(system, find_mirrors(system, loadings) if worth_splitting else [])
+        self._solver = Solver(sector.stiffness, settings.solver, sector.parities)
         self._unshifted: Factorisation | None
-        self._unshifted, self.states = solve_states(system, self._solver, loadings)
+        self._unshifted, self.states = solve_states(system, self._solver, loadings, sector)
         self.preloaded = self.states.pop() if settings.preload else None
-        self._stiffness = self._symmetric_stiffness = system.stiffness
+        self._stiffness = self._symmetric_stiffness = sector.stiffness
         if self.preloaded is not None:
-            whole, symmetric = self.geometric(self.preloaded)
-            self._symmetric_stiffness = system.stiffness + symmetric
-            self._stiffness = self._symmetric_stiffness if whole is symmetric else system.stiffness + whole
+            whole, symmetric = self._geometric(self.preloaded)
+            self._symmetric_stiffness = sector.stiffness + symmetric
+            self._stiffness = self._symmetric_stiffness if whole is symmetric else sector.stiffness + whole
             self._unshifted = None
 
     def geometric(self, state: State) -> tuple[Operator, Operator]:
+        return self._geometric(state, Sector(self.system, []))
+
+    def _geometric(self, state: State, sector: Sector | None = None) -> tuple[Operator, Operator]:
         """A state's geometric and load stiffness, and the symmetric part: the same object if it is symmetric."""
-        whole = self.system.geometric_stiffness(state.stresses, state.loading, self._settings.membrane_only)
+        whole = (sector or self._sector).geometric_stiffness(state.stresses, state.loading, self._settings.membrane_only)
         if state.loading.conservative:
             return whole, whole
         symmetric = whole.symmetric_part()
@@ -87,7 +100,7 @@ class Problem:
         """The buckling modes under one of the loads. Likely modes, in the full numbering, shorten the search."""
         state, modes = self.states[index], self._settings.modes
         self._check(state)
-        whole, symmetric = self.geometric(state)
+        whole, symmetric = self._geometric(state)
         blocks = self.system.mesh.blocks
         strain = max(block.elements.peak_strain(own) for block, own in zip(blocks, state.stresses, strict=True))
         limit = _LARGEST_STRAIN / strain if strain else np.inf
@@ -100,7 +113,7 @@ class Problem:
                 spectrum = solve_unsymmetric(Pencil(self._stiffness, whole, limit), modes, 0.9 * bound)
         except TooFewModes as shortage:
             raise _too_few(shortage.found, modes) from None
-        return Solution(self.system, state, self.preloaded, spectrum, strain)
+        return Solution(self._sector, state, self.preloaded, spectrum, strain)
 
     def _check(self, state: State) -> None:
         if state.is_unloaded:
@@ -124,7 +137,7 @@ class Problem:
                 return spectrum
         report(self.system.layout.size, "finding the modes")
         search = Search(pencil, self._solver, count, self._settings.tolerance)
-        search.explore(self._unshifted, None if start is None else start[self.system.constraints.free])
+        search.explore(self._unshifted, None if start is None else self._sector.restrict(start))
         if index == len(self.states) - 1:
             self._unshifted = None  # frees its memory for the shifted factorisation
         report(self.system.layout.size, "counting the modes")
@@ -138,7 +151,7 @@ class Problem:
         except SingularError:
             pass
         assert self.preloaded is not None
-        alone = Pencil(self.system.stiffness, self.geometric(self.preloaded)[1], np.inf)
+        alone = Pencil(self._sector.stiffness, self._geometric(self.preloaded)[1], np.inf)
         critical = Search(alone, self._solver, 1, 1e-8).finish(1.0).factors[0]
         raise InputError(
             f"the preload is past buckling: by itself it buckles the structure at {critical:.4g} of its value"

@@ -10,6 +10,7 @@ from elements._types import Array
 from fem._assembly.loads import Loading
 from fem._assembly.mesh import STRIDE
 from fem._assembly.operator import Operator
+from fem._assembly.sector import Sector
 from fem._assembly.system import System
 from fem._errors import MechanismError
 from fem._model.conditions import DOF_NAMES
@@ -40,6 +41,8 @@ class State:
     imposed: Array
     displacements: Array
     stresses: list[Array]
+    #: The elastic stiffness times the displacements.
+    resisted: Array
 
     @property
     def is_unloaded(self) -> bool:
@@ -47,36 +50,41 @@ class State:
         return not (self.forces.any() or self.imposed.any() or any(stresses.any() for stresses in locked))
 
 
-def solve_states(system: System, solver: Solver, loadings: list[Loading]) -> tuple[Factorisation, list[State]]:
+def solve_states(
+    system: System, solver: Solver, loadings: list[Loading], sector: Sector | None = None
+) -> tuple[Factorisation, list[State]]:
     """Factorise the elastic stiffness once, and solve for each loading."""
-    constraints, stiffness = system.constraints, system.stiffness
+    sector = sector or Sector(system, [])
+    constraints, stiffness, count = system.constraints, sector.stiffness, len(sector.parities)
     forces = [system.nodal_forces(loading) for loading in loadings]
     imposed = [constraints.imposed(ld.settlements) if ld.settlements else 0 * forces[0] for ld in loadings]
     net = [f - stiffness.forces(u) if u.any() else f for f, u in zip(forces, imposed, strict=True)]
-    shake = probe(constraints.size)[:, 0] * np.sqrt(stiffness.scale)
+    shake = probe(solver.size) * np.sqrt(stiffness.scale)[:, None] * sector.parities.T
     try:
         factor = solver.factor(stiffness)
     except SingularError:
         raise _mechanism(system) from None
-    solutions = factor.solve(np.column_stack([shake, *map(constraints.reduce, net)]))
-    softest = solutions[:, 0]
-    if factor.negatives or not softest @ shake >= _SOFTEST * (softest**2 @ stiffness.scale):
+    parities = np.concatenate([np.arange(count), np.zeros(len(net), dtype=int)])
+    solutions = factor.solve(np.column_stack([shake, *map(sector.reduce, net)]), parities)
+    softest = solutions[:, :count]
+    if factor.negatives or not ((softest * shake).sum(axis=0) >= _SOFTEST * (stiffness.scale @ softest**2)).all():
         raise _mechanism(system)
     states = []
-    for loading, force, moved, solution in zip(loadings, forces, imposed, solutions.T[1:], strict=True):
-        displacements = constraints.expand(solution) + moved
-        states.append(State(loading, force, moved, displacements, system.stresses(displacements, loading)))
+    motions = sector.expand(solutions[:, count:], None).T
+    for loading, force, moved, motion in zip(loadings, forces, imposed, motions, strict=True):
+        total = motion + moved
+        states.append(State(loading, force, moved, total, system.stresses(total, loading), sector.forces(total)))
     return factor, states
 
 
 def reactions(system: System, state: State) -> Array:
     """What supports and grounded springs exert on the structure, (nodes, STRIDE)."""
     held = system.constraints.supported.copy()
-    matrices = list(system.stiffness.matrices)
+    grounded: list[Array | None] = [None] * len(system.layout.dofs)
     for index, spring in enumerate(system.springs, len(system.mesh.blocks)):
         if spring.points.shape[1] == 1:
-            held[system.layout.dofs[index]], matrices[index] = True, None
-    unbalanced = Operator(system.layout, matrices).forces(state.displacements) - state.forces
+            held[system.layout.dofs[index]], grounded[index] = True, system.spring_stiffness.matrices[index]
+    unbalanced = state.resisted - Operator(system.layout, grounded).forces(state.displacements) - state.forces
     by_node = np.zeros((len(system.mesh.points), STRIDE))
     np.add.at(by_node, system.mesh.original, unbalanced.reshape(-1, STRIDE))
     return by_node * held.reshape(-1, STRIDE)

@@ -57,6 +57,9 @@ def roof_grid(roof: Roof) -> Grid:
     along = common.divide(along, np.diff(along) / longest)
     along = _with_layers(along, roof.diaphragms, np.full(len(along) - 1, end_layer), 0.4)
     across = common.divide(across, np.diff(across) * counts[owners])
+    if np.allclose(widths, widths[::-1]):
+        # A mesh line in the plane of symmetry lets half the roof stand for the whole.
+        across = merge_breaks(across, len(widths) / 2)
     owners = across[:-1].astype(int)
     pinned = [s for s, kind in zip((0, len(widths)), roof.edges, strict=True) if kind == "pinned" and crowns]
     sides = np.setdiff1d(roof.soft_lines[1], pinned)

@@ -1,0 +1,32 @@
+"""Find elements that differ by a translation alone, so that one kernel evaluation serves them all."""
+
+import numpy as np
+
+from elements._jit import kernel
+from elements._types import Array
+
+_SAME = 1e-12
+
+
+@kernel
+def _keep_close(values: Array, leaders: Array) -> None:
+    """Make each row its own leader unless it equals the one proposed."""
+    for e in range(len(values)):
+        size = gap = 0.0
+        for k in range(values.shape[1]):
+            size, gap = size + abs(values[e, k]), gap + abs(values[e, k] - values[leaders[e], k])
+        if not gap <= _SAME * size:
+            leaders[e] = e
+
+
+def congruent(*properties: Array) -> tuple[Array, Array]:
+    """One element of each kind, and for every element its place among those. Each property has the shape (e, ...)."""
+    tables = [np.ascontiguousarray(values).reshape(len(values), -1) for values in properties]
+    keys = sum(table @ np.cos(np.arange(table.shape[1]) ** 2 + 1.0) / np.abs(table[0]).sum() for table in tables)
+    order = np.argsort(keys)
+    starts = np.diff(np.asarray(keys)[order], prepend=-np.inf) > 100 * _SAME
+    leaders = np.empty_like(order)
+    leaders[order] = order[starts][np.cumsum(starts) - 1]
+    for table in tables:
+        _keep_close(table, leaders)
+    return np.unique(leaders, return_inverse=True)

@@ -1,0 +1,249 @@
+"""Strains of the shell: a director surface after Simo and Fox (1989), with the assumed strains of `_tying`.
+
+With position x, director d and local axes a, b, the nine strains of a point are the changes in
+
+    membrane  x,a · x,b / 2                  xx, yy, 2xy
+    bending   (x,a · d,b + x,b · d,a) / 2    xx, yy, 2xy
+    shear     x,a · d                        x, y
+    drilling  the rotation about the normal less that of the membrane (Hughes and Brezzi 1989)
+
+An array b (9q, columns) holds them at an element's q points, either for each unknown or for each of a few motions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elements._blas import product
+from elements._jit import helper
+from elements._tying import MEAN_SHEAR, TIED, Tables
+from elements._types import Array
+from elements._vectors import combine, cross, dot, interpolate, put, row, scaled, unit
+
+STRAINS = 9
+
+
+class Block(NamedTuple):
+    """For e elements with n nodes and q quadrature points."""
+
+    positions: Array  # (e, n, 3)
+    directors: Array  # (e, n, 3)
+    axes: Array  # (e, q, 3, 3)
+    inverse: Array  # (e, q, 2, 2)
+    weights: Array  # (e, q): area that each point stands for
+    roots: Array  # (e, 9, 9): the section's stiffness is rootᵀ root
+
+
+class Slopes(NamedTuple):
+    """An element's shape function derivatives along local x and y, each (2q, n). See `Tables.pair_slopes`."""
+
+    local: Array
+    first: Array
+    second: Array
+
+
+class Samples(NamedTuple):
+    """Strains at the tying points, and room to spread them; each has as many columns as b."""
+
+    shear: Array
+    membrane: Array
+    spread: Array
+    mean: Array
+
+
+@helper
+def new_slopes(tables: Tables) -> Slopes:
+    size = 2 * tables.values.shape[0], tables.values.shape[1]
+    return Slopes(np.zeros(size), np.zeros(size), np.zeros(size))
+
+
+@helper
+def new_samples(tables: Tables, columns: int) -> Samples:
+    return Samples(
+        np.zeros((tables.shear_spread.shape[1], columns)),
+        np.zeros((tables.membrane_spread.shape[1], columns)),
+        np.zeros((3 * tables.values.shape[0], columns)),
+        np.zeros((3, columns)),
+    )
+
+
+@helper
+def local_slopes(slopes: Array, inverse: Array, out: Array) -> None:
+    for q in range(slopes.shape[1]):
+        for a in range(2):
+            for node in range(slopes.shape[2]):
+                out[2 * q + a, node] = inverse[q, a, 0] * slopes[0, q, node] + inverse[q, a, 1] * slopes[1, q, node]
+
+
+@helper
+def set_slopes(tables: Tables, inverse: Array, out: Slopes) -> None:
+    local_slopes(tables.slopes, inverse, out.local)
+    local_slopes(tables.pair_slopes[0], inverse, out.first)
+    local_slopes(tables.pair_slopes[1], inverse, out.second)
+
+
+@helper
+def sample_unknowns(tables: Tables, slopes: Slopes, x: Array, d: Array, samples: Samples, b: Array) -> None:
+    """All but the drilling strain, untied, for each node's displacements and small rotations."""
+    local, first, second = slopes
+    for q in range(tables.values.shape[0]):
+        along, across, line = 2 * q, 2 * q + 1, STRAINS * q
+        s1, s2 = interpolate(first, along, x), interpolate(first, across, x)
+        t1, t2 = interpolate(second, along, x), interpolate(second, across, x)
+        d1, d2 = interpolate(local, along, d), interpolate(local, across, d)
+        for node in range(x.shape[0]):
+            f1, f2, g1, g2 = first[along, node], first[across, node], second[along, node], second[across, node]
+            n1, n2, u = local[along, node], local[across, node], 6 * node
+            turn1, turn2 = cross(row(d, node), t1), cross(row(d, node), t2)
+            put(b, line, u, combine(0.5 * f1, t1, 0.5 * g1, s1))
+            put(b, line + 1, u, combine(0.5 * f2, t2, 0.5 * g2, s2))
+            put(b, line + 2, u, combine(0.5, combine(f2, t1, f1, t2), 0.5, combine(g2, s1, g1, s2)))
+            put(b, line + 3, u, scaled(g1, d1))
+            put(b, line + 4, u, scaled(g2, d2))
+            put(b, line + 5, u, combine(g2, d1, g1, d2))
+            put(b, line + 3, u + 3, scaled(n1, turn1))
+            put(b, line + 4, u + 3, scaled(n2, turn2))
+            put(b, line + 5, u + 3, combine(n2, turn1, n1, turn2))
+    for k in range(samples.shear.shape[0]):
+        tangent, director = interpolate(tables.shear_slopes, k, x), interpolate(tables.shear_values, k, d)
+        for node in range(x.shape[0]):
+            put(samples.shear, k, 6 * node, scaled(tables.shear_slopes[k, node], director))
+            put(samples.shear, k, 6 * node + 3, scaled(tables.shear_values[k, node], cross(row(d, node), tangent)))
+    one, other = tables.membrane_slopes[0], tables.membrane_slopes[1]
+    for m in range(samples.membrane.shape[0] if tables.membrane == TIED else 0):
+        along_one, along_other = interpolate(one, m, x), interpolate(other, m, x)
+        for node in range(x.shape[0]):
+            put(samples.membrane, m, 6 * node, combine(0.5 * one[m, node], along_other, 0.5 * other[m, node], along_one))
+
+
+@helper
+def interpolated(table: Array, nodal: Array) -> Array:
+    """Vectors (n, c, 3) at the nodes, through a table (rows, n), as (rows, c, 3)."""
+    out = np.empty((len(table), nodal.shape[1], 3))
+    product(table, nodal.reshape(len(nodal), -1), out.reshape(len(table), -1))
+    return out
+
+
+@helper
+def _change(a: Array, i: int, b: Array, k: int, j: int) -> float:
+    """Of the dot product a[i, 0] · b[k, 0], when a[i, j] and b[k, j] are added."""
+    total = 0.0
+    for c in range(3):
+        total += a[i, 0, c] * b[k, j, c] + a[i, j, c] * b[k, 0, c]
+    return total
+
+
+@helper
+def sample_motions(tables: Tables, slopes: Slopes, x: Array, d: Array, samples: Samples, b: Array) -> None:
+    """The same to first order in a few motions; halfway along a motion, that is exact.
+
+    x and d are (n, 1 + columns, 3): at each node the vector itself, then its changes.
+    """
+    first, second, tilt = interpolated(slopes.first, x), interpolated(slopes.second, x), interpolated(slopes.local, d)
+    tangent, director = interpolated(tables.shear_slopes, x), interpolated(tables.shear_values, d)
+    one, other = interpolated(tables.membrane_slopes[0], x), interpolated(tables.membrane_slopes[1], x)
+    for j in range(1, x.shape[1]):
+        for q in range(len(tables.values)):
+            r, s, line = 2 * q, 2 * q + 1, STRAINS * q
+            b[line, j - 1] = 0.5 * _change(first, r, second, r, j)
+            b[line + 1, j - 1] = 0.5 * _change(first, s, second, s, j)
+            b[line + 2, j - 1] = 0.5 * (_change(first, r, second, s, j) + _change(first, s, second, r, j))
+            b[line + 3, j - 1], b[line + 4, j - 1] = _change(second, r, tilt, r, j), _change(second, s, tilt, s, j)
+            b[line + 5, j - 1] = _change(second, r, tilt, s, j) + _change(second, s, tilt, r, j)
+        for k in range(len(tangent)):
+            samples.shear[k, j - 1] = _change(tangent, k, director, k, j)
+        for m in range(len(one)):
+            samples.membrane[m, j - 1] = 0.5 * _change(one, m, other, m, j)
+
+
+@helper
+def _add_membrane_mean(b: Array, weights: Array, sign: float, mean: Array) -> None:
+    area = 0.0
+    for q in range(len(weights)):
+        area += weights[q]
+    for q in range(len(weights)):
+        share = sign * weights[q] / area
+        for c in range(3):
+            for j in range(b.shape[1]):
+                mean[c, j] += share * b[STRAINS * q + c, j]
+
+
+@helper
+def _tie_membrane(tables: Tables, inverse: Array, weights: Array, samples: Samples, b: Array) -> None:
+    """Replace the membrane rows of b by tied ones with the same mean, which the patch test needs."""
+    spread, mean = samples.spread, samples.mean
+    product(tables.membrane_spread, samples.membrane, spread)
+    for q in range(len(weights)):
+        xr, xs, yr, ys = inverse[q, 0, 0], inverse[q, 0, 1], inverse[q, 1, 0], inverse[q, 1, 1]
+        for j in range(b.shape[1]):
+            rr, ss, rs = spread[3 * q, j], spread[3 * q + 1, j], spread[3 * q + 2, j]
+            b[STRAINS * q, j] = xr * xr * rr + xs * xs * ss + 2.0 * xr * xs * rs
+            b[STRAINS * q + 1, j] = yr * yr * rr + ys * ys * ss + 2.0 * yr * ys * rs
+            b[STRAINS * q + 2, j] = 2.0 * (xr * yr * rr + xs * ys * ss + (xr * ys + xs * yr) * rs)
+    _add_membrane_mean(b, weights, -1.0, mean)
+    for q in range(len(weights)):
+        for c in range(3):
+            for j in range(b.shape[1]):
+                b[STRAINS * q + c, j] += mean[c, j]
+
+
+@helper
+def own_axes(corners: Array, axes: Array) -> tuple[float, float]:
+    """The sine and cosine of twice the angle from local x to a four-node element's own first axis."""
+    rising = unit(combine(1.0, row(corners, 3), -1.0, row(corners, 0)))
+    falling = unit(combine(1.0, row(corners, 1), -1.0, row(corners, 2)))
+    own_x = combine(1.0, rising, 1.0, falling)
+    along = across = 0.0
+    for q in range(4):
+        along += dot(own_x, row(axes[q], 0))
+        across += dot(own_x, row(axes[q], 1))
+    length_squared = along * along + across * across
+    return 2.0 * along * across / length_squared, (along * along - across * across) / length_squared
+
+
+@helper
+def _average_membrane_shear(corners: Array, axes: Array, mean: Array, b: Array) -> None:
+    """Keep only the mean shear in the four-node element's own axes: it then bends in its plane, and warps, freely."""
+    sine, cosine = own_axes(corners, axes)
+    for line in range(0, 4 * STRAINS, STRAINS):
+        for j in range(b.shape[1]):
+            excess = sine * (b[line + 1, j] - mean[1, j] - b[line, j] + mean[0, j])
+            excess += cosine * (b[line + 2, j] - mean[2, j])
+            b[line, j] += 0.5 * sine * excess
+            b[line + 1, j] -= 0.5 * sine * excess
+            b[line + 2, j] -= cosine * excess
+
+
+@helper
+def tie(tables: Tables, block: Block, e: int, samples: Samples, b: Array) -> None:
+    """Put the assumed shear and membrane strains of element e into b."""
+    inverse, spread = block.inverse[e], samples.spread
+    product(tables.shear_spread, samples.shear, spread)
+    for q in range(inverse.shape[0]):
+        for a in range(2):
+            from_r, from_s = inverse[q, a, 0], inverse[q, a, 1]
+            for j in range(b.shape[1]):
+                b[STRAINS * q + 6 + a, j] = from_r * spread[2 * q, j] + from_s * spread[2 * q + 1, j]
+    samples.mean.fill(0.0)
+    _add_membrane_mean(b, block.weights[e], 1.0, samples.mean)
+    if tables.membrane == TIED:
+        _tie_membrane(tables, inverse, block.weights[e], samples, b)
+    elif tables.membrane == MEAN_SHEAR:
+        _average_membrane_shear(block.positions[e], block.axes[e], samples.mean, b)
+
+
+@helper
+def weigh_rows(root: Array, weights: Array, b: Array, out: Array) -> None:
+    """out = √weight root b at each point, so that the stiffness is outᵀ out."""
+    for q in range(len(weights)):
+        scale = weights[q] ** 0.5
+        for i in range(STRAINS):
+            line = STRAINS * q + i
+            entry = scale * root[i, i]
+            for j in range(b.shape[1]):
+                out[line, j] = entry * b[line, j]
+            for k in range(i + 1, STRAINS):
+                entry = scale * root[i, k]
+                if entry != 0.0:
+                    for j in range(b.shape[1]):
+                        out[line, j] += entry * b[STRAINS * q + k, j]

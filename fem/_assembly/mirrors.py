@@ -1,0 +1,142 @@
+"""Find the middle planes in which a model, its supports and its loads are their own mirror image.
+
+Nothing is taken on trust from a generator: a random motion and its image must stress matching elements alike.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from elements._beam import Beams
+from elements._shell import Shells
+from elements._types import Array
+from fem._assembly.loads import Loading
+from fem._assembly.mesh import STRIDE, Block, Mesh
+from fem._assembly.system import System
+from fem._model.groups import CustomGroup
+
+_SAME_PLACE, _SAME_VALUE = 1e-10, 1e-8
+# Sorting by this mixture of coordinates puts a set of points, and its image, in the same order.
+_MIXTURE = np.sqrt([1.0, 0.61, 0.37, 0.23, 0.13, 0.07])
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """A reflected vector is ``signs × vector[images]``: in the full numbering, and on the free unknowns."""
+
+    images: Array
+    signs: Array
+    free_images: Array
+    free_signs: Array
+    #: By block, how much of each element lies on the low side: 1, 0, or a half for one in the plane.
+    shares: list[Array]
+
+    def reflect(self, vector: Array) -> Array:
+        return self.signs * vector[self.images]
+
+
+def find_mirrors(system: System, loadings: list[Loading]) -> list[Mirror]:
+    """Only for shells, perhaps with beams and bars, under conservative forces, and where no element is cut."""
+    mesh = system.mesh
+    if (
+        system.springs
+        or system.constraints.basis is not None
+        or any(isinstance(block.group, CustomGroup) for block in mesh.blocks)
+        or not any(isinstance(block.elements, Shells) for block in mesh.blocks)
+        or any(not load.conservative or load.settlements or load.locked_stresses for load in loadings)
+    ):
+        return []
+    centres = [block.elements.coordinates.mean(axis=1) for block in mesh.blocks]
+    nodes = _node_keys(mesh, centres)
+    motion = np.random.default_rng(0).random(STRIDE * len(mesh.points)) - 0.5
+    motion.reshape(-1, STRIDE)[:, :3] *= 1e-2 * mesh.size
+    candidates = []
+    for axis in range(3):
+        low, high = mesh.points[:, axis].min(), mesh.points[:, axis].max()
+        mirror = _mirror(system, nodes, axis, (low + high) / 2) if high - low > 1e-6 * mesh.size else None
+        if mirror is not None and all(_is_mirrored(system, load, mirror, motion) for load in loadings):
+            partners = _match(np.concatenate(centres), axis, (low + high) / 2, mesh.size)
+            if partners is not None:
+                candidates.append((mirror, partners))
+    if not candidates:
+        return []
+    motions = np.column_stack([motion, *(mirror.reflect(motion) for mirror, _ in candidates)])
+    own, *reflected = np.concatenate([_signature(block, motions) for block in mesh.blocks], axis=1)
+    return [
+        mirror
+        for (mirror, partners), image in zip(candidates, reflected, strict=True)
+        if (np.abs(image[partners] - own) <= _SAME_VALUE * own).all()
+    ]
+
+
+def _node_keys(mesh: Mesh, centres: list[Array]) -> Array:
+    """Each node's place, then the mean centre of its elements, which tells the two sides of a hinge apart."""
+    nodes = np.concatenate([np.arange(len(mesh.points)), *(block.nodes.ravel() for block in mesh.blocks)])
+    pairs = zip(mesh.blocks, centres, strict=True)
+    places = np.concatenate([mesh.points, *(np.repeat(own, block.nodes.shape[1], axis=0) for block, own in pairs)])
+    sums = np.column_stack([np.bincount(nodes, coordinate) for coordinate in places.T])
+    return np.hstack([mesh.points, sums / np.bincount(nodes)[:, None]])
+
+
+def _match(keys: Array, axis: int, plane: float, size: float) -> Array | None:
+    """For rows of one or two points, the row at the mirror image of each; None if one has none."""
+    images = keys.copy()
+    images[:, axis::3] = 2 * plane - keys[:, axis::3]
+    mixture, partners = _MIXTURE[: keys.shape[1]], np.empty(len(keys), dtype=int)
+    partners[np.argsort(images @ mixture)] = np.argsort(keys @ mixture)
+    exact = np.abs(keys[partners] - images).max() <= _SAME_PLACE * size
+    return partners if exact and (partners[partners] == np.arange(len(keys))).all() else None
+
+
+def _mirror(system: System, keys: Array, axis: int, plane: float) -> Mirror | None:
+    """The reflection, if nodes, supports and hinges allow it."""
+    mesh, constraints = system.mesh, system.constraints
+    partners = _match(keys, axis, plane, mesh.size)
+    if partners is None:
+        return None
+    flip = np.where(np.arange(3) == axis, -1.0, 1.0)
+    images = (STRIDE * partners[:, None] + np.arange(STRIDE)).ravel()
+    signs = np.tile(np.concatenate([flip, -flip, [-1.0]]), len(partners))
+    free_images = constraints.slot[images[constraints.free]]
+    if (np.append(free_images, constraints.size)[constraints.slot] != constraints.slot[images]).any():
+        return None
+    shares, used = [], np.zeros(constraints.size + 1, dtype=bool)
+    for block in mesh.blocks:
+        distances = (block.elements.coordinates[:, :, axis] - plane) / mesh.size
+        low, high = distances.min(axis=1) < -_SAME_PLACE, distances.max(axis=1) > _SAME_PLACE
+        if (low & high).any():
+            return None
+        shares.append(np.where(low, 1.0, np.where(high, 0.0, 0.5)))
+        used[constraints.slot[block.dofs[~high]]] = True
+    # The halves may meet only in unknowns that are their own image.
+    if (used[:-1] & used[free_images] & (free_images != np.arange(constraints.size))).any():
+        return None
+    return Mirror(images, signs, free_images, signs[constraints.free], shares)
+
+
+def _is_mirrored(system: System, loading: Loading, mirror: Mirror, motion: Array) -> bool:
+    constraints = system.constraints
+    pairs = [(loading.forces.ravel(), loading.forces.ravel())]
+    if loading.stiffness:
+        stiffness = system.operator([loading.stiffness.get(index) for index in range(len(system.mesh.blocks))])
+        pairs.append((stiffness.forces(motion), stiffness.forces(mirror.reflect(motion))))
+    levers = np.where(constraints.free % STRIDE < 3, 1.0, 1e-2 * system.mesh.size)
+    for own, other in pairs:
+        forces, image = constraints.reduce(own) / levers, constraints.reduce(mirror.reflect(other)) / levers
+        if np.abs(forces - image).sum() > _SAME_VALUE * np.abs(forces).sum():
+            return False
+    return True
+
+
+def _signature(block: Block, motions: Array) -> Array:
+    """For each motion and element, the size of each stress resultant, which no choice of local signs changes."""
+    elements, own = block.elements, motions[block.dofs]
+    if isinstance(elements, Shells):
+        stresses = elements.stresses_of_several(own)
+    else:
+        stresses = np.array([elements.stresses(np.ascontiguousarray(one)) for one in np.moveaxis(own, 2, 0)])
+    if isinstance(elements, Beams):
+        stresses = np.concatenate([stresses, (stresses * elements.sections.wagner).sum(axis=3, keepdims=True)], axis=3)
+    signature = np.zeros((*stresses.shape[:2], 9))
+    signature[..., : stresses.shape[3]] = np.einsum("meqk,meqk->mek", stresses, stresses)
+    return signature
