@@ -21,6 +21,8 @@ for _library, _routines in (("blas", ("dgemm", "dsyrk", "dtrsm")), ("lapack", ("
         )
 
 PLAIN, TRANSPOSED, UPPER, LOWER, RIGHT = (ord(letter) for letter in "NTULR")
+# Each call of BLAS takes a lock.
+_WORTH_BLAS = 600
 
 
 def _call_by_reference(typing_context: Any, routine: Any, arguments: Any) -> Any:
@@ -50,17 +52,33 @@ fortran: Any = intrinsic(prefer_literal=True)(_call_by_reference)
 
 
 @helper
+def _small_product(a: Array, b: Array, transposed: bool, rows: int, out: Array) -> None:
+    for i in range(rows):
+        for j in range(b.shape[1]):
+            total = 0.0
+            for k in range(b.shape[0]):
+                total += (a[k, i] if transposed else a[i, k]) * b[k, j]
+            out[i, j] = total
+
+
+@helper
 def product(a: Array, b: Array, out: Array) -> None:
     """out = a b"""
     rows, inner, columns = a.shape[0], a.shape[1], b.shape[1]
-    fortran("dgemm", (PLAIN, PLAIN, columns, rows, inner, 1.0, b, columns, a, inner, 0.0, out, columns))
+    if rows * inner * columns < _WORTH_BLAS:
+        _small_product(a, b, False, rows, out)
+    else:
+        fortran("dgemm", (PLAIN, PLAIN, columns, rows, inner, 1.0, b, columns, a, inner, 0.0, out, columns))
 
 
 @helper
 def transposed_product(a: Array, b: Array, out: Array) -> None:
     """out = aᵀ b"""
     inner, rows, columns = a.shape[0], a.shape[1], b.shape[1]
-    fortran("dgemm", (PLAIN, TRANSPOSED, columns, rows, inner, 1.0, b, columns, a, rows, 0.0, out, columns))
+    if rows * inner * columns < _WORTH_BLAS:
+        _small_product(a, b, True, rows, out)
+    else:
+        fortran("dgemm", (PLAIN, TRANSPOSED, columns, rows, inner, 1.0, b, columns, a, rows, 0.0, out, columns))
 
 
 @helper

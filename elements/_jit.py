@@ -33,7 +33,15 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call."""
+    """Compile a function that only kernels call, and that makes no array.
+
+    It then needs no reference counts, which threads would fight over: they cost more than a small element's sums.
+    """
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False})(function))
+
+
+def allocator(function: Function) -> Function:
+    """As `helper`, for a function that makes arrays."""
     return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 

@@ -49,13 +49,14 @@ class Shells(Elements):
             slenderness_squared = 2 * weights.sum(axis=1) / self.thickness**2
             self.section[:, 6:8, 6:8] /= 1 + _TRIANGLE_STABILISATION[shape.order] * slenderness_squared[:, None, None]
         self.tables = tables(shape)
+        kinds, places = congruent(self.section)
         self.block = Block(
             self.coordinates - self.coordinates[:, :1],
             self.axes[:, :, 2].copy(),
             surface.axes,
             surface.inverse,
             weights,
-            np.ascontiguousarray(np.linalg.cholesky(self.section).swapaxes(1, 2)),
+            np.ascontiguousarray(np.linalg.cholesky(self.section[kinds]).swapaxes(1, 2))[places],
         )
         self._size = 6 * len(shape.nodes)
 
@@ -89,7 +90,9 @@ class Shells(Elements):
         (count, _, motions), points = displacements.shape, len(self.tables.values)
         strains = np.empty((count, STRAINS * points, motions))
         flops = 400 * self.tables.values.size * (1 + motions)
-        in_parallel(kernels.strains, count, flops, self.tables, self.block, np.ascontiguousarray(displacements), strains)
+        in_parallel(
+            kernels.strains, count, flops, self.tables, self.block, np.ascontiguousarray(displacements), strains
+        )
         return np.ascontiguousarray(np.moveaxis(strains, 2, 0)).reshape(motions, -1, points, STRAINS) @ self.section
 
     def internal_forces(self, stresses: Array) -> Array:

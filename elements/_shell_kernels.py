@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from elements._blas import gram, transposed_product
+from elements._blas import gram, product, transposed_product
 from elements._jit import helper, kernel
 from elements._shell_strains import (
     STRAINS,
     Block,
-    interpolated,
     local_slopes,
+    new_fields,
     new_samples,
     new_slopes,
     sample_motions,
@@ -19,7 +19,7 @@ from elements._shell_strains import (
 )
 from elements._tying import MEAN_SHEAR, Tables
 from elements._types import Array
-from elements._vectors import Vector, combine, cross, dot, put, row, scaled, set_row, unit
+from elements._vectors import Vector, combine, cross, dot, put, row, scaled, unit
 
 
 @kernel
@@ -49,28 +49,29 @@ def elastic(start: int, stop: int, tables: Tables, block: Block, stresses: Array
 def strains(start: int, stop: int, tables: Tables, block: Block, motions: Array, out: Array) -> None:
     """out (e, 9q, m) for m motions (e, d, m)."""
     (points, nodes), count = tables.values.shape, motions.shape[2]
-    slopes, samples = new_slopes(tables), new_samples(tables, count)
-    x, d, rotations = np.zeros((nodes, 1 + count, 3)), np.zeros((nodes, 1 + count, 3)), np.zeros((nodes, count, 3))
+    slopes, samples, fields = new_slopes(tables), new_samples(tables, count), new_fields(tables, count)
+    x, d = np.zeros((nodes, 3 + 3 * count)), np.zeros((nodes, 3 + 3 * count))
+    rotations, turn = np.zeros((nodes, 3 * count)), np.zeros((points, 3 * count))
     for e in range(start, stop):
         for node in range(nodes):
             director, u = row(block.directors[e], node), 6 * node
-            set_row(x[node], 0, row(block.positions[e], node))
-            set_row(d[node], 0, director)
+            put(x, node, 0, row(block.positions[e], node))
+            put(d, node, 0, director)
             for j in range(count):
                 rotation = motions[e, u + 3, j], motions[e, u + 4, j], motions[e, u + 5, j]
-                set_row(x[node], 1 + j, (motions[e, u, j], motions[e, u + 1, j], motions[e, u + 2, j]))
-                set_row(d[node], 1 + j, cross(rotation, director))
-                set_row(rotations[node], j, rotation)
+                put(x, node, 3 + 3 * j, (motions[e, u, j], motions[e, u + 1, j], motions[e, u + 2, j]))
+                put(d, node, 3 + 3 * j, cross(rotation, director))
+                put(rotations, node, 3 * j, rotation)
         set_slopes(tables, block.inverse[e], slopes)
-        sample_motions(tables, slopes, x, d, samples, out[e])
-        gradient, turn = interpolated(slopes.local, x), interpolated(tables.values, rotations)
+        sample_motions(tables, slopes, x, d, fields, samples, out[e])
+        product(tables.values, rotations, turn)
         for q in range(points):
             for j in range(count):
                 drilling = 0.0
                 for c in range(3):
                     t1, t2, normal = block.axes[e, q, 0, c], block.axes[e, q, 1, c], block.axes[e, q, 2, c]
-                    drilling += turn[q, j, c] * normal
-                    drilling += 0.5 * (gradient[2 * q + 1, 1 + j, c] * t1 - gradient[2 * q, 1 + j, c] * t2)
+                    u1, u2 = fields.points[0, 2 * q, 3 + 3 * j + c], fields.points[0, 2 * q + 1, 3 + 3 * j + c]
+                    drilling += turn[q, 3 * j + c] * normal + 0.5 * (u2 * t1 - u1 * t2)
                 out[e, STRAINS * q + 8, j] = drilling
         tie(tables, block, e, samples, out[e])
 
@@ -102,9 +103,10 @@ def add_shear_form(tables: Tables, stresses: Array, inverse: Array, weights: Arr
 
 
 @helper
-def drilling_form(values: Array, local: Array, stresses: Array, axes: Array, weights: Array, out: Array) -> None:
+def drilling_form(
+    values: Array, local: Array, stresses: Array, axes: Array, weights: Array, at_points: Array, out: Array
+) -> None:
     """out[j, 3i:3i + 3] is the vector v, turning with node j, for which the drilling stress does the work x_i · v."""
-    at_points = np.zeros((len(weights), out.shape[1]))
     for q in range(len(weights)):
         half = 0.5 * weights[q] * stresses[q, 8]
         t1, t2 = row(axes[q], 0), row(axes[q], 1)
@@ -157,7 +159,7 @@ def geometric(start: int, stop: int, tables: Tables, block: Block, stresses: Arr
     points, nodes = tables.values.shape
     local, smooth, work = np.zeros((2 * points, nodes)), np.zeros((2 * points, nodes)), np.zeros((2 * points, nodes))
     stretch, turn, whole = np.zeros((nodes, nodes)), np.zeros((nodes, nodes)), np.zeros((nodes, nodes))
-    drill = np.zeros((nodes, 3 * nodes))
+    drill_at_points, drill = np.zeros((points, 3 * nodes)), np.zeros((nodes, 3 * nodes))
     for e in range(start, stop):
         x, weights = block.positions[e], block.weights[e]
         local_slopes(tables.slopes, block.inverse[e], local)
@@ -169,5 +171,5 @@ def geometric(start: int, stop: int, tables: Tables, block: Block, stresses: Arr
             pair_form(local, local, stresses[e], 0, weights, work, whole)
             normal = unit(cross(combine(1.0, row(x, 3), -1.0, row(x, 0)), combine(1.0, row(x, 2), -1.0, row(x, 1))))
         add_shear_form(tables, stresses[e], block.inverse[e], weights, turn)
-        drilling_form(tables.values, local, stresses[e], block.axes[e], weights, drill)
+        drilling_form(tables.values, local, stresses[e], block.axes[e], weights, drill_at_points, drill)
         fill_geometric(x, block.directors[e], stretch, whole, normal, turn, drill, out[e])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elements._blas import product
-from elements._jit import helper
+from elements._jit import allocator, helper
 from elements._tying import MEAN_SHEAR, TIED, Tables
 from elements._types import Array
 from elements._vectors import combine, cross, dot, interpolate, put, row, scaled, unit
@@ -51,13 +51,21 @@ class Samples(NamedTuple):
     mean: Array
 
 
-@helper
+class Fields(NamedTuple):
+    """Room for x and d, and their changes, at the quadrature points and at the two kinds of tying point."""
+
+    points: Array
+    shear: Array
+    membrane: Array
+
+
+@allocator
 def new_slopes(tables: Tables) -> Slopes:
     size = 2 * tables.values.shape[0], tables.values.shape[1]
     return Slopes(np.zeros(size), np.zeros(size), np.zeros(size))
 
 
-@helper
+@allocator
 def new_samples(tables: Tables, columns: int) -> Samples:
     return Samples(
         np.zeros((tables.shear_spread.shape[1], columns)),
@@ -113,36 +121,46 @@ def sample_unknowns(tables: Tables, slopes: Slopes, x: Array, d: Array, samples:
     for m in range(samples.membrane.shape[0] if tables.membrane == TIED else 0):
         along_one, along_other = interpolate(one, m, x), interpolate(other, m, x)
         for node in range(x.shape[0]):
-            put(samples.membrane, m, 6 * node, combine(0.5 * one[m, node], along_other, 0.5 * other[m, node], along_one))
+            put(
+                samples.membrane, m, 6 * node, combine(0.5 * one[m, node], along_other, 0.5 * other[m, node], along_one)
+            )
 
 
-@helper
-def interpolated(table: Array, nodal: Array) -> Array:
-    """Vectors (n, c, 3) at the nodes, through a table (rows, n), as (rows, c, 3)."""
-    out = np.empty((len(table), nodal.shape[1], 3))
-    product(table, nodal.reshape(len(nodal), -1), out.reshape(len(table), -1))
-    return out
+@allocator
+def new_fields(tables: Tables, motions: int) -> Fields:
+    points, shear, membrane = 2 * len(tables.values), len(tables.shear_values), tables.membrane_slopes.shape[1]
+    columns = 3 + 3 * motions
+    return Fields(np.zeros((3, points, columns)), np.zeros((2, shear, columns)), np.zeros((2, membrane, columns)))
 
 
 @helper
 def _change(a: Array, i: int, b: Array, k: int, j: int) -> float:
-    """Of the dot product a[i, 0] · b[k, 0], when a[i, j] and b[k, j] are added."""
+    """Of the dot product of the first vectors in rows a[i] and b[k], when their vectors j are added."""
     total = 0.0
     for c in range(3):
-        total += a[i, 0, c] * b[k, j, c] + a[i, j, c] * b[k, 0, c]
+        total += a[i, c] * b[k, 3 * j + c] + a[i, 3 * j + c] * b[k, c]
     return total
 
 
 @helper
-def sample_motions(tables: Tables, slopes: Slopes, x: Array, d: Array, samples: Samples, b: Array) -> None:
+def sample_motions(
+    tables: Tables, slopes: Slopes, x: Array, d: Array, fields: Fields, samples: Samples, b: Array
+) -> None:
     """The same to first order in a few motions; halfway along a motion, that is exact.
 
-    x and d are (n, 1 + columns, 3): at each node the vector itself, then its changes.
+    x and d are (n, 3 + 3 columns): at each node the vector itself, then its changes.
     """
-    first, second, tilt = interpolated(slopes.first, x), interpolated(slopes.second, x), interpolated(slopes.local, d)
-    tangent, director = interpolated(tables.shear_slopes, x), interpolated(tables.shear_values, d)
-    one, other = interpolated(tables.membrane_slopes[0], x), interpolated(tables.membrane_slopes[1], x)
-    for j in range(1, x.shape[1]):
+    first, second, tilt = fields.points[0], fields.points[1], fields.points[2]
+    tangent, director, one, other = fields.shear[0], fields.shear[1], fields.membrane[0], fields.membrane[1]
+    product(slopes.first, x, first)
+    product(slopes.second, x, second)
+    product(slopes.local, d, tilt)
+    product(tables.shear_slopes, x, tangent)
+    product(tables.shear_values, d, director)
+    if tables.membrane == TIED:
+        product(tables.membrane_slopes[0], x, one)
+        product(tables.membrane_slopes[1], x, other)
+    for j in range(1, 1 + b.shape[1]):
         for q in range(len(tables.values)):
             r, s, line = 2 * q, 2 * q + 1, STRAINS * q
             b[line, j - 1] = 0.5 * _change(first, r, second, r, j)
@@ -224,7 +242,9 @@ def tie(tables: Tables, block: Block, e: int, samples: Samples, b: Array) -> Non
             from_r, from_s = inverse[q, a, 0], inverse[q, a, 1]
             for j in range(b.shape[1]):
                 b[STRAINS * q + 6 + a, j] = from_r * spread[2 * q, j] + from_s * spread[2 * q + 1, j]
-    samples.mean.fill(0.0)
+    for c in range(3):
+        for j in range(b.shape[1]):
+            samples.mean[c, j] = 0.0
     _add_membrane_mean(b, block.weights[e], 1.0, samples.mean)
     if tables.membrane == TIED:
         _tie_membrane(tables, inverse, block.weights[e], samples, b)

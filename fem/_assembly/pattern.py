@@ -69,21 +69,24 @@ def _add_rows(
     indices: Array,
     data: Array,
 ) -> None:
-    """Row by row, so that threads never write to the same entry and the sums have a fixed order."""
+    """Row by row, so that threads never write to the same entry and the sums have a fixed order.
+
+    Unsigned indices spare the check for negative ones.
+    """
     size, width = len(indptr) - 1, numbers.shape[1]
-    position = np.zeros(size, dtype=np.int32)
+    position = np.zeros(size, dtype=np.uint32)
     for row in range(start, stop):
         if starts[row] == starts[row + 1]:
             continue
         for entry in range(indptr[row], indptr[row + 1]):
-            position[indices[entry]] = entry
+            position[np.uint32(indices[entry])] = entry
         lowest = row if upper else 0
         for use in range(starts[row], starts[row + 1]):
-            element, local = divmod(places[use], width)
+            element, local = divmod(np.uint32(places[use]), np.uint32(width))
             for other in range(width):
                 column = numbers[element, other]
                 if lowest <= column < size:
-                    data[position[column]] += matrices[element, local, other]
+                    data[position[np.uint32(column)]] += matrices[element, local, other]
 
 
 def _places(numbers: Array, size: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ By Sylvester's law of inertia, K + σ Kg has as many negative pivots as there ar
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, eigh
+from scipy.linalg import lapack
 
 from elements._types import Array
 from fem._assembly.operator import Operator
@@ -52,16 +52,21 @@ class Pencil:
 
 
 def solve_dense(pencil: Pencil, count: int) -> Spectrum | None:
-    """A small problem by LAPACK; None if the count disagrees, which round-off can cause."""
+    """A small problem by LAPACK; None if the count disagrees, which round-off or a large cluster can cause."""
     scale = pencil.stiffness.scale**-0.5
     stiffness, geometric = (
         matrix.to_dense() * scale * scale[:, None] for matrix in (pencil.stiffness, pencil.geometric)
     )
-    try:
-        values, vectors = eigh(geometric, stiffness, check_finite=False)
-    except LinAlgError:
+    root, failed = lapack.dpotrf(stiffness, lower=True)
+    if failed:
         return None
-    factors = -1 / values[values < -max(1 / pencil.limit, np.abs(values).max() / NOISE_RATIO)]
+    standard = np.tril(lapack.dsygst(geometric, root, lower=True)[0])
+    most = count + 2 if len(scale) > 4 * count else len(scale)
+    values, vectors, _, _, failed = lapack.dsyevr(standard, range="I", lower=True, iu=most)
+    if failed:
+        return None
+    values, vectors = values[:most], lapack.dtrtrs(root, vectors, lower=True, trans=True)[0]
+    factors = -1 / values[values < -max(1 / pencil.limit, np.linalg.norm(standard) / NOISE_RATIO)]
     if len(factors) < count:
         raise TooFewModes(len(factors))
     shift = factors[count - 1] * (1 + _MARGIN)

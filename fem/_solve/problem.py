@@ -89,7 +89,9 @@ class Problem:
 
     def _geometric(self, state: State, sector: Sector | None = None) -> tuple[Operator, Operator]:
         """A state's geometric and load stiffness, and the symmetric part: the same object if it is symmetric."""
-        whole = (sector or self._sector).geometric_stiffness(state.stresses, state.loading, self._settings.membrane_only)
+        whole = (sector or self._sector).geometric_stiffness(
+            state.stresses, state.loading, self._settings.membrane_only
+        )
         if state.loading.conservative:
             return whole, whole
         symmetric = whole.symmetric_part()

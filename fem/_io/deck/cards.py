@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from fem import _checks as checks
 from fem._errors import InputError
@@ -14,8 +15,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", re.ASCII)
 _DEEPEST_INCLUDE = 20
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """Fields in upper case and without blanks; ``continues`` if it ended in a comma."""
 
     place: str
@@ -24,6 +24,8 @@ class Line:
 
     def number(self, index: int, default: float | None = None) -> float:
         text = self.fields[index] if index < len(self.fields) else ""
+        if text.isdigit() and text.isascii() and len(text) < 16:
+            return float(text)
         if not text and default is not None:
             return default
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace("D", "E"))):
@@ -88,7 +90,7 @@ def read_cards(path: Path) -> list[Card]:
         elif cards:
             squeezed = _squeeze(text)
             # Blanks inside a number would otherwise join two numbers into one.
-            if cards[-1].keyword != "HEADING" and '"' not in text and re.search(r"(^|,)\s*[-+.\d]+\s+[-+.\d]", text):
+            if cards[-1].keyword != "HEADING" and '"' not in text and _has_gap(text, squeezed):
                 raise InputError(f"{place}, {title}: separate the fields by commas")
             fields = squeezed.rstrip(",").split(",")
             if fields != [""] or cards[-1].keyword.startswith("BEAM"):
@@ -96,6 +98,10 @@ def read_cards(path: Path) -> list[Card]:
         else:
             raise InputError(f"{place}: data stands before the first keyword")
     return cards
+
+
+def _has_gap(text: str, squeezed: str) -> bool:
+    return len(text) - text.count(", ") > len(squeezed) and bool(re.search(r"(^|,)\s*[-+.\d]+\s+[-+.\d]", text))
 
 
 def _squeeze(text: str) -> str:
