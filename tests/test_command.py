@@ -26,7 +26,7 @@ def python(code, **environment):
     return subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("name", sorted(file.stem for file in EXAMPLES.glob("*.toml")))
+@pytest.mark.parametrize("name", sorted(file.stem for file in EXAMPLES.glob("*.toml") if "masonry" not in file.stem))
 def test_example_goes_from_file_to_picture(name, tmp_path):
     from matplotlib.image import imread
 

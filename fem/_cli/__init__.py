@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import fem
+from fem._cli.masonry import masonry
 from fem._cli.sweep import sweep
 
 
@@ -37,6 +38,7 @@ def main() -> None:
     """Verified buckling loads of arches, folded plates and vaults."""
 
 
+main.add_command(masonry)
 main.add_command(sweep)
 
 
@@ -111,7 +113,7 @@ def example(name: str | None) -> None:
     texts = dict(sorted((file.name.removesuffix(".toml"), file.read_text(encoding="utf-8")) for file in files))
     if name is None:
         for title, text in texts.items():
-            click.echo(f"{title:<14}{text.splitlines()[0].removeprefix('# ')}")
+            click.echo(f"{title:<16}{text.splitlines()[0].removeprefix('# ')}")
         return
     from fem._checks import choice
 

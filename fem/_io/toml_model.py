@@ -13,8 +13,10 @@ from fem._io.toml_values import Table, Values, as_table, located
 from fem._model.model import Model
 
 FORMAT_VERSION = 1
-_STRUCTURES: dict[str, Any] = {name: getattr(structures, name) for name in ("arch", "folded_plate", "vault")}
-_STRUCTURES["model"] = Model
+STRUCTURES: dict[str, Any] = {name: getattr(structures, name) for name in ("arch", "folded_plate", "vault")}
+STRUCTURES["model"] = Model
+#: The structures that are assessed by limit equilibrium, and have no Model.
+MASONRY = ("masonry_vault", "masonry_dome", "masonry_wall")
 _MESH_KEYS = ("mesh", "shells", "beams", "bars")
 # The methods of Model that a file may call, in the order in which it does.
 _METHODS = (
@@ -50,14 +52,22 @@ def _from_mesh(table: Table, values: Values, folder: Path) -> Model:
     )
 
 
-def build_model(table: Table, folder: Path) -> Model:
+def check_version(table: Table) -> None:
     if checks.count("version", table.pop("version", FORMAT_VERSION)) > FORMAT_VERSION:
         raise InputError(f"its version is newer than {FORMAT_VERSION}, the newest that this vaultfem reads")
+
+
+def build_model(table: Table, folder: Path) -> Model:
+    check_version(table)
+    if table.get("structure") in MASONRY:
+        raise InputError(
+            f"a {table['structure']} has no finite-element model; use `vaultfem masonry`, or fem.classical.read_masonry"
+        )
     if "mesh" in table:
         table.setdefault("structure", "model")
     if "structure" not in table:
-        raise InputError(f"the key 'structure' is missing; {checks.suggest('', _STRUCTURES)}")
-    generator = _STRUCTURES[checks.choice("structure", table.pop("structure"), _STRUCTURES)]
+        raise InputError(f"the key 'structure' is missing; {checks.suggest('', STRUCTURES)}")
+    generator = STRUCTURES[checks.choice("structure", table.pop("structure"), STRUCTURES)]
     values = Values(as_table(table.pop("materials", {})), as_table(table.pop("sections", {})))
     is_meshed = generator is Model and "mesh" in table
     own = [*inspect.signature(generator).parameters, *_MESH_KEYS * is_meshed]

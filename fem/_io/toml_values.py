@@ -74,10 +74,7 @@ class Values:
         if key == "preload" and isinstance(value, dict):
             return {name: self._convert(owner, name, load) for name, load in value.items()}
         if key in ("fold_loads", "point_loads") and isinstance(value, dict):
-            places = {_number(key, place): self._expression(owner, key, load) for place, load in value.items()}
-            if len(places) < len(value):
-                raise InputError(f"{key} names one place twice")
-            return places
+            return {place: self._expression(owner, key, load) for place, load in by_place(key, value).items()}
         if key in ("nodes", "elements") and isinstance(value, dict):
             if list(value) != ["where"] or not isinstance(value["where"], str):
                 raise InputError(f'{key} must be numbers, the name of a set, or {{ where = "expression" }}')
@@ -106,6 +103,14 @@ class Values:
         rest = dict(table)
         shape = rest.pop("shape", "rectangle" if not is_wall and {"width", "depth"} & set(rest) else None)
         return self.call(kind if shape is None else getattr(kind, checks.choice("shape", shape, shapes)), rest)
+
+
+def by_place(key: str, table: Table) -> dict[float, Any]:
+    """A table whose keys are numbers."""
+    places = {_number(key, place): value for place, value in table.items()}
+    if len(places) < len(table):
+        raise InputError(f"{key} names one place twice")
+    return places
 
 
 def _number(key: str, text: str) -> float:
