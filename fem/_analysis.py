@@ -20,6 +20,7 @@ from fem._results.buckling import Result
 from fem._results.snapshot import take_snapshot
 from fem._results.static import StaticResult
 from fem._results.symmetry import label_modes
+from fem._results.thrust import warn_of_cracks
 from fem._solve.backends import chosen_solver
 from fem._solve.linear import Solver
 from fem._solve.problem import Factors, Problem, Settings, Solution
@@ -207,7 +208,8 @@ def _result(solution: Solution, settings: Settings, errors: Array | None) -> Res
     if strain > _NOTABLE_STRAIN:
         warn(f"the strain reaches {strain:.0%} at the first factor; a real material fails long before it buckles so")
     cluster = max(30 * settings.tolerance, 1e-7)
-    return Result(
+    held = solution.preloaded
+    result = Result(
         _static_result(solution.system, solution.state),
         spectrum.factors[: settings.modes].copy(),
         errors,
@@ -215,4 +217,7 @@ def _result(solution: Solution, settings: Settings, errors: Array | None) -> Res
         solution.system.layout.size,
         solution.state.loading.factors,
         partial(label_modes, solution.system.mesh, solution.modes(), spectrum.factors, settings.modes, cluster),
+        partial(take_snapshot, solution.system.mesh, held.stresses, held.loading.forces) if held else None,
     )
+    warn_of_cracks(result)
+    return result

@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -27,6 +28,8 @@ def write_result(file: str | PathLike[str], result: Result) -> None:
     for index, cells in enumerate(snapshot.cells):
         arrays |= {f"{name}{index}": getattr(cells, name) for name in ("nodes", "numbers", "axes", "outlines")}
         arrays[f"resultants{index}"] = np.array(list(cells.resultants.values()))
+    for index, cells in enumerate(result._preload.cells if result._preload else []):
+        arrays[f"preload{index}"] = np.array(list(cells.resultants.values()))
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -77,4 +80,10 @@ def _restore(header: dict[str, Any], arrays: dict[str, Any]) -> Result:
     static = StaticResult(None, snapshot.points, arrays["displacements"], arrays["reactions"], lambda: snapshot)
     labelled = arrays["modes"], header["symmetry"]
     evidence = arrays.get("errors"), header["verified"], header["dofs"]
-    return Result(static, arrays["factors"], *evidence, header["load"], lambda: labelled)
+
+    def preload() -> Snapshot:
+        stored = (dict(zip(own.resultants, arrays[f"preload{i}"], strict=True)) for i, own in enumerate(cells))
+        return replace(snapshot, cells=[replace(own, resultants=next(stored)) for own in cells])
+
+    held = preload if "preload0" in arrays else None
+    return Result(static, arrays["factors"], *evidence, header["load"], lambda: labelled, held)

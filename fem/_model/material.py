@@ -12,6 +12,7 @@ class Material:
     """An isotropic, linear elastic material.
 
     ``density`` (mass per volume) is needed for self-weight and ``expansion`` (strain per degree) for temperature.
+    ``no_tension`` marks masonry: the analysis stays elastic, but `fem.buckle` warns where joints would open.
 
     >>> Material(E=2.6, nu=0.3).G
     1.0
@@ -21,6 +22,7 @@ class Material:
     nu: float = 0.0
     density: float | None = None
     expansion: float | None = None
+    no_tension: bool = False
 
     def __post_init__(self) -> None:
         checks.positive("E", self.E)
@@ -30,6 +32,12 @@ class Material:
             checks.positive("density", self.density)
         if self.expansion is not None:
             checks.number("expansion", self.expansion)
+        checks.flag("no_tension", self.no_tension)
+
+    def __repr__(self) -> str:
+        # Sweeps identify a case by this text, so it names the flag only where it is set.
+        elastic = f"E={self.E!r}, nu={self.nu!r}, density={self.density!r}, expansion={self.expansion!r}"
+        return f"Material({elastic}{', no_tension=True' if self.no_tension else ''})"
 
     @property
     def G(self) -> float:

@@ -10,9 +10,13 @@ import numpy as np
 from elements._types import Array
 from fem import _checks as checks
 from fem._errors import InputError
+from fem._model.conditions import ALL
 from fem._model.model import Model
+from fem._model.topology import Target
+from fem._results.snapshot import Snapshot
 from fem._results.static import File, StaticResult
 from fem._results.symmetry import Label, Labelled, main_axis
+from fem._results.thrust import BeamThrustLine, Terms
 
 
 class Result:
@@ -27,6 +31,7 @@ class Result:
         dofs: int,
         load: dict[str, float],
         modes: Callable[[], Labelled],
+        preload: Callable[[], Snapshot] | None = None,
     ) -> None:
         #: The positive multipliers of the load at which the structure buckles, ascending.
         self.factors = factors
@@ -40,7 +45,7 @@ class Result:
         self.static = static
         #: Coordinates, (nodes, 3).
         self.nodes: Array = static.nodes
-        self._load, self._label_modes = load, modes
+        self._load, self._label_modes, self._take_preload = load, modes, preload
 
     def __repr__(self) -> str:
         factors = ", ".join(f"{factor:.6g}" for factor in self.factors)
@@ -66,6 +71,13 @@ class Result:
     def _labelled(self) -> Labelled:
         return self._label_modes()
 
+    @cached_property
+    def _preload(self) -> Snapshot | None:
+        return None if self._take_preload is None else self._take_preload()
+
+    def _terms(self, factor: float) -> Terms:
+        return [(factor, self.static._snapshot), *([(1.0, self._preload)] if self._preload else [])]
+
     @property
     def model(self) -> Model:
         """The model that was solved; with ``tol``, the finest."""
@@ -87,6 +99,11 @@ class Result:
     def symmetry_about(self, axis: str) -> list[Label]:
         """The same labels for the middle plane normal to "x", "y" or "z"."""
         return list(self._labelled[1][checks.choice("axis", axis, ("x", "y", "z"))])
+
+    @checks.keywords
+    def thrust_line(self, factor: float = 1.0, elements: Target = ALL) -> BeamThrustLine:
+        """Where the normal force acts in the chosen beams, under the preload and ``factor`` times the load."""
+        return BeamThrustLine(self._terms(checks.number("factor", factor)), self.static._chosen(elements))
 
     def _captions(self, mode: int = 0) -> list[str]:
         if checks.count("mode", mode, 0) >= len(self.factors):

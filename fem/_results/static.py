@@ -13,6 +13,7 @@ from fem._model.conditions import ALL
 from fem._model.model import Model
 from fem._model.topology import Target
 from fem._results.snapshot import Snapshot
+from fem._results.thrust import BeamThrustLine
 
 File = str | PathLike[str]
 
@@ -67,11 +68,7 @@ class StaticResult:
         unit length. Where the resultant jumps, as at a fold or between a beam and a shell, choose one side.
         """
         checks.choice("resultant", name, self.resultant_names)
-        snapshot = self._snapshot
-        if isinstance(elements, str):
-            chosen = snapshot.element_sets.get(checks.choice("element set", elements, [ALL, *snapshot.element_sets]))
-        else:
-            chosen = self.model._numbers("element", self.model._select("element", elements))
+        snapshot, chosen = self._snapshot, self._chosen(elements)
         total, uses = np.zeros((2, len(self.nodes)))
         for cells in snapshot.cells:
             if name in cells.resultants:
@@ -79,6 +76,18 @@ class StaticResult:
                 np.add.at(total, snapshot.original[cells.nodes[rows]], cells.resultants[name][rows])
                 np.add.at(uses, snapshot.original[cells.nodes[rows]], 1.0)
         return (total / np.where(uses > 0, uses, np.nan))[snapshot.original]
+
+    @checks.keywords
+    def thrust_line(self, elements: Target = ALL) -> BeamThrustLine:
+        """Where the normal force acts in each section of the chosen beams."""
+        return BeamThrustLine([(1.0, self._snapshot)], self._chosen(elements))
+
+    def _chosen(self, elements: Target) -> Array | None:
+        """The numbers of these elements, or None for all."""
+        if not isinstance(elements, str):
+            return self.model._numbers("element", self.model._select("element", elements))
+        sets = self._snapshot.element_sets
+        return sets.get(checks.choice("element set", elements, [ALL, *sets]))
 
     @checks.keywords
     def plot(self, resultant: str | None = None, file: File | None = None) -> None:

@@ -16,6 +16,7 @@ from fem import _checks as checks
 from fem._assembly.loads import Loading
 from fem._assembly.system import System
 from fem._model.model import Model
+from fem._results.thrust import masonry_groups
 from fem._solve.resources import check_memory
 from fem._solve.statics import probe
 from fem._solve.threads import single_threaded_blas
@@ -37,6 +38,7 @@ def fingerprint(model: Model, options: dict[str, Any]) -> str:
     motion, given = probe(system.layout.size), model._origin.parameters if model._origin else {}
     plain = {name: value for name, value in given.items() if " at 0x" not in repr(value)}
     digest = hashlib.sha256(_code_digest() + repr((sorted(options.items()), model._combinations, plain)).encode())
+    digest.update(bytes(np.array(masonry_groups(model), dtype=np.int64)))
     stresses = system.stresses(system.constraints.expand(motion[:, 0]))
     arrays = [system.mesh.points, system.constraints.slot, system.stiffness @ motion, *stresses]
     arrays.append(system.geometric_stiffness(stresses, Loading(system.mesh, {}), False) @ motion)
