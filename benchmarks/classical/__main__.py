@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from benchmarks.cases import CASES
-from benchmarks.classical import _convergence, _courbon, _folded_plates, _vaults
+from benchmarks.classical import _convergence, _courbon, _folded_plates, _masonry, _trusses, _vaults
 from benchmarks.classical._rows import Row, Section
 
 _ROOT = Path(__file__).parents[2]
@@ -26,7 +26,8 @@ The vault's curves level off where the shell's shear deformation, which the seri
 @click.option("--out", type=click.Path(path_type=Path), help="Folder of the report.  [default: docs; out if quick]")
 def main(quick: bool, out: Path | None) -> None:
     folder = out or _ROOT / ("out" if quick else "docs")
-    sections = [section for paper in (_courbon, _folded_plates, _vaults) for section in paper.sections(quick)]
+    sources = _courbon, _folded_plates, _vaults, _masonry, _trusses
+    sections = [section for paper in sources for section in paper.sections(quick)]
     rows = [
         Row(f"{case.name} ({case.source})", case.expected, fe=case.compute(), fe_tolerance=case.tolerance)
         for case in CASES

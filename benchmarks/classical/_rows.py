@@ -53,5 +53,23 @@ class Section:
         return f"## {self.title}\n\n{self.text}\n\n{table}".strip()
 
 
+def to_digits(name: str, printed: str, recomputed: float | None = None, fe: float | None = None) -> Row:
+    """A check to 0.1 %, or to the digits printed where these are fewer."""
+    value, half_unit = float(printed), 0.5 * 10.0 ** -len(printed.partition(".")[2])
+    limit = max(1e-3, half_unit / abs(value)) if value and "." in printed else 1e-3
+    if not value:
+        limit, recomputed, fe = 1e-6, recomputed and round(recomputed, 7), fe and round(fe, 7)
+    own, elements = (None if found is None else found + 0.0 for found in (recomputed, fe))
+    fe_limit = limit if own is None else min(limit, 1e-3)
+    return Row(name, value, own, elements, None if own is None else limit, None if fe is None else fe_limit)
+
+
+def misprint(name: str, printed: float, recomputed: float, why: str) -> Row:
+    return Row(name, printed, recomputed, discrepancy=why)
+
+
 def _relative(value: float | None, reference: float | None) -> float | None:
-    return None if value is None or reference is None else value / reference - 1
+    """Against zero, the difference itself."""
+    if value is None or reference is None:
+        return None
+    return value / reference - 1 if reference else value
