@@ -157,8 +157,13 @@ def test_vault_that_cannot_stand_says_what_it_needs():
     assert not report.stands and report.values["minimum_thickness"] == pytest.approx(0.10748, rel=1e-4)
     # At minimum thickness the one line needs a friction of 21.6°.
     assert circular(90, 0.1075, friction_deg=21.7).stands()
-    assert "slides" in circular(90, 0.1075, friction_deg=21.4).assess().verdict
-    assert "crushes" in circular(90, 0.15, strength=5.7).assess().verdict
+    for thickness, limit, cause in [
+        (0.1075, {"friction_deg": 21.4}, "slides"),
+        (0.15, {"strength": 5.7}, "crushes"),
+        (0.09, {"friction_deg": 5}, "from a thickness of 0.1075, but"),
+    ]:
+        with pytest.raises(fem.MechanismError, match=cause):
+            circular(90, thickness, voussoirs=180, **limit).least_thrust()
     assert "pier cannot stand: it overturns; it needs a width of 0.2783" in (
         circular(90, 0.15, voussoirs=180, pier=Wall(1, 0.25, 1)).assess(collapse_at=1).verdict
     )
@@ -179,7 +184,8 @@ def test_membrane_forces_of_a_cone_and_of_a_sphere_with_a_lantern():
 def test_cracked_dome_is_in_equilibrium_and_agrees_with_levys_construction():
     state = MasonryDome(2, 1, thickness=0.06, unit_weight=1).least_thrust()
     assert state.hoop.min() >= 0 and state.line.band.max() <= 1 + 1e-6
-    assert np.trapezoid(state.hoop, np.radians(state.line.angles_deg)) == pytest.approx(state.ring_tension, rel=2e-3)
+    along = np.radians(np.append(0, state.line.angles_deg))
+    assert np.trapezoid(np.append(state.hoop[0], state.hoop), along) == pytest.approx(state.ring_tension, rel=2e-3)
     dome = MasonryDome(2e4, 1.1e4, thickness=600, unit_weight=2e-5, shape="pointed")
     assert dome.minimum_thickness() == pytest.approx(dome.levy_thickness(), rel=5e-3)
 

@@ -29,7 +29,7 @@ class BeamThrustLine:
     >>> arch = fem.structures.arch(span=10, rise=2, section=fem.Section.rectangle(1.0, 0.6), load=1.0,
     ...                            material=fem.Material(E=1e6), supports="three-hinged", point_loads={5: 1.0})
     >>> fem.static(arch).thrust_line()
-    <BeamThrustLine: within 0.259 of the depth, inside the middle third>
+    <BeamThrustLine: band 0.259, inside the middle third>
     """
 
     def __init__(self, terms: Terms, chosen: Array | None) -> None:
@@ -71,9 +71,7 @@ class BeamThrustLine:
     def _summary(self) -> str:
         if np.isinf(self.band).any():
             return "some sections carry no compression"
-        return (
-            f"within {self.band.max():.3g} of the depth, {'in' if self.in_middle_third else 'out'}side the middle third"
-        )
+        return f"band {self.band.max():.3g}, {'in' if self.in_middle_third else 'out'}side the middle third"
 
     @checks.keywords
     def plot(self, file: Any = None, ax: Any = None) -> Any:

@@ -123,18 +123,16 @@ class MasonryDome(Masonry):
         gaps = (band / 2 * normal - bending).sum(axis=1)[:-1] - self._hoop_rows(band)[0].sum(axis=0)[:-3]
         unknowns = self._found(programme.least(gaps / np.abs(gaps).max()), band)
         force, moment = unknowns @ force, unknowns @ moment
-        rings = np.append(np.diff(force.real), 0.0)
-        # The rim of an oculus passes on the force of its own ring, and an apex is no joint.
-        force[0] += rings[0] if self._oculus else -force[0]
-        moment[0] = moment[1] + self._first_moment[joints[1]] - self._first_moment[0] if self._oculus else 0.0
-        line = ThrustLine(inner, outer, force, moment, limits, self._breadth[joints])
-        hoop = np.maximum(rings, 0.0) / np.gradient(self._along[joints])
-        hoop[[0, 1, -1]] = hoop[[2, 2, -2]]
+        # The apex or rim is no bed joint, and its ring is kept apart.
+        rim, beds, rings = force[1].real, joints[1:], np.append(np.diff(force[1:].real), 0.0)
+        line = ThrustLine(inner[1:], outer[1:], force[1:], moment[1:], limits, self._breadth[beds])
+        hoop = np.maximum(rings, 0.0) / np.gradient(self._along[beds])
+        hoop[[0, -1]] = hoop[[1, -2]]
         neutral = int(np.flatnonzero(np.append(True, rings[1:] > 1e-6 * self._unit))[-1])
         # The whole cap may touch the band, but it turns about its lower end.
         touches = bool(line.band[neutral] > 0.999 * band) or bool(limits.strength and neutral)
         line.hinges = [line._hinge(neutral)] * touches + [hinge for hinge in line.hinges if hinge.joint > neutral + 1]
-        return self._forces(line, joints, hoop, None if neutral == len(joints) - 2 else neutral, rings[0])
+        return self._forces(line, beds, hoop, None if neutral == len(beds) - 2 else neutral, rim)
 
     def levy(self, band: float = 1.0) -> DomeForces:
         """Lévy's construction (§571), admissible or not: its ``line`` says.
@@ -302,12 +300,13 @@ class MasonryDome(Masonry):
     def _forces(self, line: ThrustLine, joints: Array, hoop: Array, neutral: float | None, ring: float) -> DomeForces:
         radii = self._ring.axis[joints].real
         meridian = line.normal / np.where(radii > 1e-9 * self._span, radii, np.inf)
-        if not self._oculus:
+        if not self._oculus and not joints[0]:
             meridian[0] = meridian[1]
+        ring = float(ring) if self._oculus else 0.0
         if neutral is None:
-            return DomeForces(line, meridian, hoop, None, None, float(ring) if self._oculus else 0.0)
+            return DomeForces(line, meridian, hoop, None, None, ring)
         point, angle = complex(at_index(self._ring.axis[joints], neutral)), float(at_index(line.angles_deg, neutral))
-        return DomeForces(line, meridian, hoop, angle, (point.real, point.imag), float(ring) if self._oculus else 0.0)
+        return DomeForces(line, meridian, hoop, angle, (point.real, point.imag), ring)
 
 
 def _mirrored(shape: Any, span: float | None) -> Any:

@@ -98,7 +98,12 @@ class Masonry(ABC):
     def _fault(self, passed: dict[str, Any], needed: float) -> str:
         causes = [words for check, words in _CAUSES.items() if passed[check] is False]
         cause = causes[0] if causes else "no line of thrust avoids both sliding and crushing"
-        return f"the {self._noun} cannot stand: {cause}; {need('thickness', needed, self.thickness)}"
+        remedy = need("thickness", needed, self.thickness)
+        if math.isinf(needed) and not passed["contained"]:
+            fits = self._thinnest(lambda other: other._programme(Limits()).margin())
+            if math.isfinite(fits):
+                remedy = f"one would from a thickness of {fits:.4g}, but at any thickness a joint slides or crushes"
+        return f"the {self._noun} cannot stand: {cause}; {remedy}"
 
     def _found(self, unknowns: Array | None, band: float) -> Array:
         if unknowns is None:
