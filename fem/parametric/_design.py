@@ -43,14 +43,12 @@ def sensitivities(model: Source, at: Mapping[str, float], modes: int = 1) -> "pd
     def derivatives(name: str, value: float) -> Array:
         step = _STEP * (abs(checks.number(name, value)) or 1.0)
         count = len(base.spectrum.factors)
-        above, below = (solve({name: value + sign * step}, count, base).spectrum for sign in (1, -1))
-        stiff = base.system.stiffness @ above.vectors
-        own, opposite = (
-            linear_sum_assignment((s.vectors.T @ stiff) ** 2, maximize=True)[1] for s in (base.spectrum, below)
-        )
-        paired = np.full(len(above.factors), np.nan)
-        paired[opposite] = below.factors[: len(opposite)]
-        return ((above.factors - paired) / (2 * step))[own][:modes]
+        above, below = (solve({name: value + sign * step}, count, base) for sign in (1, -1))
+        stiff = np.column_stack([base.system.stiffness.forces(mode) for mode in above.modes().T])
+        own, opposite = (linear_sum_assignment((s.modes().T @ stiff) ** 2, maximize=True)[1] for s in (base, below))
+        paired = np.full(len(above.spectrum.factors), np.nan)
+        paired[opposite] = below.spectrum.factors[: len(opposite)]
+        return ((above.spectrum.factors - paired) / (2 * step))[own][:modes]
 
     with single_threaded_blas():
         base = solve({}, modes)
