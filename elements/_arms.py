@@ -15,5 +15,9 @@ def cross_matrices(vectors: Array) -> Array:
 
 def turning_work(forces: Array, arms: Array) -> Array:
     """The second derivative (..., 3, 3), with respect to θ, of the work of forces at the tips of arms."""
-    outer = forces[..., :, None] * arms[..., None, :]
+    return turning_form(forces[..., :, None] * arms[..., None, :])
+
+
+def turning_form(outer: Array) -> Array:
+    """The same from Σ force ⊗ arm."""
     return (outer + outer.swapaxes(-1, -2)) / 2 - np.einsum("...ii->...", outer)[..., None, None] * np.eye(3)

@@ -37,6 +37,14 @@ class Bars(Elements):
     def geometric_stiffness(self, stresses: Array, membrane_only: bool = False) -> Array:
         return np.kron(_ENDS, (np.eye(3) - self._along) * stresses / self.lengths[:, None, None])
 
+    def moved(self, motion: Array, turns: Array) -> tuple["Bars", Array]:
+        """The force is EA times the change of length over the first length."""
+        chords, change = self.lengths[:, None] * self.tangents, motion[:, 1] - motion[:, 0]
+        ends = np.stack([0 * chords, chords + change], axis=1)
+        lengths = np.linalg.norm(ends[:, 1], axis=1)
+        strains = ((2 * chords + change) * change).sum(axis=1) / (lengths + self.lengths) / self.lengths
+        return Bars(ends, self.rigidity * lengths / self.lengths, None), (self.rigidity * strains)[:, None, None]
+
     def thermal_stresses(self, strain: Array, curvature: Array) -> Array:
         return -(self.rigidity * strain)[:, None, None]
 

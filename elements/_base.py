@@ -58,7 +58,15 @@ class Elements(ABC):
         raise NotImplementedError
 
     def internal_forces(self, stresses: Array) -> Array:
-        """The nodal forces (e, d) that hold these stresses. Only temperature loads need it."""
+        """The nodal forces (e, d) that hold these stresses. Only temperature loads and paths need it."""
+        raise NotImplementedError
+
+    def moved(self, motion: Array, turns: Array) -> tuple["Elements", Array]:
+        """For `fem.path`: these elements after a large motion, and their stresses then.
+
+        ``motion`` (e, n, node_dofs) holds the unknowns, and ``turns`` (e, n, 3, 3) the rotation matrices less the
+        identity. The block returned answers for further small displacements, and for small turns about global axes.
+        """
         raise NotImplementedError
 
     def peak_strain(self, stresses: Array) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from elements import _beam_kernels as kernels
 from elements._arms import cross_matrices, turning_work
 from elements._base import Elements, refuse
+from elements._beam_large import MovedBeams, Rod
 from elements._jit import in_parallel
 from elements._shapes import Rule, Shape, gauss, lagrange
 from elements._types import Array
@@ -77,7 +78,7 @@ class Beams(Elements):
         #: From each node to the centroid, (e, n, 3); None where they coincide.
         self.arms = None if offsets is None else self._across(offsets)
         centroids = self.coordinates if self.arms is None else self.coordinates + self.arms
-        axis = _measure(centroids, orientation, rule)
+        self._axis = axis = _measure(centroids, orientation, rule)
         self.weights = axis.lengths * rule.weights
         self.sections = sections(rule.values @ self.coordinates, axis.axes[:, :, 0], self.weights.sum(axis=1))
         if self.sections.mass is not None:
@@ -102,15 +103,8 @@ class Beams(Elements):
         fields[..., 3:6] -= np.einsum("efni,enij->efnj", fields[..., :3], cross_matrices(arms))
         return fields.reshape(self._centroid_fields.shape)
 
-    def _integrate(self, operators: Array, forms: Array) -> Array:
-        count, points, rows, size = operators.shape
-        out = np.empty((count, size, size))
-        weighted = np.ascontiguousarray(forms * self.weights[:, :, None, None])
-        in_parallel(kernels.integrate, count, 2 * points * rows * size**2, operators, weighted, out)
-        return out
-
     def stiffness(self) -> Array:
-        return self._integrate(self._strains, self.sections.stiffness)
+        return kernels.integrated(self._strains, self.sections.stiffness, self.weights)
 
     def stresses(self, displacements: Array) -> Array:
         return (self.sections.stiffness @ (self._strains @ displacements[:, None, :, None]))[..., 0]
@@ -127,7 +121,7 @@ class Beams(Elements):
             (stresses * self.sections.wagner).sum(axis=2).ravel(),
             forms.reshape(-1, kernels.FIELDS, kernels.FIELDS),
         )
-        matrices = self._integrate(self._fields, forms)
+        matrices = kernels.integrated(self._fields, forms, self.weights)
         if self.arms is not None:
             count, nodes, _ = self.arms.shape
             on_fields = stresses @ kernels.STRAINS_OF_FIELDS * self.weights[:, :, None]
@@ -135,6 +129,12 @@ class Beams(Elements):
             by_node = matrices.reshape(count, nodes, self.node_dofs, nodes, self.node_dofs)
             np.einsum("eninj->enij", by_node)[:, :, 3:6, 3:6] += turning_work(forces, self.arms)
         return matrices
+
+    def moved(self, motion: Array, turns: Array) -> tuple[Elements, Array]:
+        arms = np.zeros_like(self.coordinates) if self.arms is None else self.arms
+        rod = Rod(stress_rule(self.shape), self._axis, arms, self.sections.stiffness, self.sections.wagner)
+        moved = MovedBeams(self, rod, motion, turns)
+        return moved, moved.stresses_of_strains(moved.strains)
 
     def thermal_stresses(self, strain: Array, curvature: Array) -> Array:
         free = np.zeros((*self.weights.shape, kernels.STRAINS, 1))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elements._blas import product, transposed_product
-from elements._jit import helper, kernel
+from elements._jit import helper, in_parallel, kernel
 from elements._types import Array
 from elements._vectors import Vector, combine, cross, dot, interpolate, put, row, scaled, set_row, unit
 
@@ -120,11 +120,18 @@ def stress_forms(stresses: Array, wagner: Array, out: Array) -> None:
 
 
 @kernel
-def integrate(start: int, stop: int, operators: Array, forms: Array, out: Array) -> None:
-    """out (e, d, d) = Σ operatorᵀ form operator over the points, for (e, q, k, d) and (e, q, k, k)."""
+def _integrate(start: int, stop: int, operators: Array, forms: Array, out: Array) -> None:
     _, points, rows, size = operators.shape
     weighted = np.zeros((points * rows, size))
     for e in range(start, stop):
         for q in range(points):
             product(forms[e, q], operators[e, q], weighted[q * rows : (q + 1) * rows])
         transposed_product(operators[e].reshape(points * rows, size), weighted, out[e])
+
+
+def integrated(operators: Array, forms: Array, weights: Array) -> Array:
+    """Σ weight operatorᵀ form operator over the points, as (e, d, d), from (e, q, k, d) and (e, q, k, k)."""
+    count, points, rows, size = operators.shape
+    out, weighted = np.empty((count, size, size)), np.ascontiguousarray(forms * weights[:, :, None, None])
+    in_parallel(_integrate, count, 2 * points * rows * size**2, operators, weighted, out)
+    return out

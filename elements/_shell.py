@@ -11,6 +11,7 @@ from elements._congruence import congruent
 from elements._jit import in_parallel
 from elements._shapes import Shape
 from elements._shell_geometry import measure
+from elements._shell_large import MovedShells
 from elements._shell_strains import STRAINS, Block
 from elements._tying import tables
 from elements._types import Array
@@ -105,6 +106,10 @@ class Shells(Elements):
         arguments = self.tables, self.block, np.ascontiguousarray(stresses), out
         in_parallel(kernels.geometric, len(out), 20 * self._size**2, *arguments)
         return out
+
+    def moved(self, motion: Array, turns: Array) -> tuple[Elements, Array]:
+        moved = MovedShells(self, self.block, self.section, motion, turns)
+        return moved, moved.stresses_of_strains(moved.strains)
 
     def thermal_stresses(self, strain: Array, curvature: Array) -> Array:
         free = np.zeros((len(strain), len(self.tables.values), STRAINS))

@@ -58,3 +58,8 @@ def unit(a: Vector) -> Vector:
 def put(matrix: Array, line: int, column: int, a: Vector) -> None:
     """Write a vector into three neighbouring columns."""
     matrix[line, column], matrix[line, column + 1], matrix[line, column + 2] = a
+
+
+@helper
+def transform(matrix: Array, a: Vector) -> Vector:
+    return dot(row(matrix, 0), a), dot(row(matrix, 1), a), dot(row(matrix, 2), a)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from fem._model.model import Model
     from fem._model.section import Section
     from fem._model.shell_section import ShellSection
+    from fem._nonlinear.analysis import knockdown, path
     from fem._results.buckling import Result
+    from fem._results.path import CriticalPoint, PathResult
     from fem._results.static import StaticResult
     from fem.parametric import sweep
 
@@ -32,12 +34,15 @@ _HOMES = {
     "_model.model": ("Model",),
     "_model.section": ("Section",),
     "_model.shell_section": ("ShellSection",),
+    "_nonlinear.analysis": ("knockdown", "path"),
+    "_results.path": ("CriticalPoint", "PathResult"),
     "_results.buckling": ("Result",),
     "_results.static": ("StaticResult",),
     "parametric": ("sweep",),
 }
 
 __all__ = [
+    "CriticalPoint",
     "FemError",
     "FemWarning",
     "InputError",
@@ -46,6 +51,7 @@ __all__ = [
     "MechanismError",
     "Model",
     "NoBucklingError",
+    "PathResult",
     "Result",
     "Section",
     "ShellSection",
@@ -53,9 +59,11 @@ __all__ = [
     "buckle",
     "buckle_cases",
     "classical",
+    "knockdown",
     "load",
     "matrices",
     "parametric",
+    "path",
     "read",
     "static",
     "static_cases",

@@ -32,6 +32,12 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def tolerance(value: Any) -> float:
+    if not 1e-12 <= positive("tol", value) < 1:
+        raise InputError(f"tol is a relative error, from 1e-12 to below 1, not {value!r}")
+    return float(value)
+
+
 def not_negative(name: str, value: Any) -> float:
     if number(name, value) < 0:
         raise InputError(f"{name} must not be negative, but is {value!r}")

@@ -16,14 +16,39 @@ from fem._assembly.system import System
 from fem._solve.problem import Problem, Settings
 
 
-def calculix(deck: Path) -> tuple[Array, float]:
+def _run_calculix(deck: Path) -> tuple[str, float]:
     start = time.perf_counter()
     environment = os.environ | {"OMP_NUM_THREADS": "2"}
     subprocess.run(["ccx", deck.stem], cwd=deck.parent, env=environment, check=True, capture_output=True)
     seconds = time.perf_counter() - start
-    return np.array(
-        re.findall(r"^\s+\d+\s+(\S+)\s*$", deck.with_suffix(".dat").read_text(), re.MULTILINE), float
-    ), seconds
+    return deck.with_suffix(".dat").read_text(), seconds
+
+
+def calculix(deck: Path) -> tuple[Array, float]:
+    printed, seconds = _run_calculix(deck)
+    return np.array(re.findall(r"^\s+\d+\s+(\S+)\s*$", printed, re.MULTILINE), float), seconds
+
+
+def calculix_peak(model: fem.Model, deck: Path, travel: float, increments: int) -> tuple[float, float]:
+    """CalculiX has no arc length, so node 0 is pushed down; a parabola through the top three forces gives the peak."""
+    fem.write_deck(model, deck)
+    step = f"""*NSET, NSET=TOP
+1
+*STEP, NLGEOM
+*STATIC, DIRECT
+1, {increments}
+*BOUNDARY
+1, 3, 3, {-travel}
+*NODE PRINT, NSET=TOP
+RF
+*END STEP
+"""
+    deck.write_text(deck.read_text().split("*STEP")[0] + step)
+    printed, seconds = _run_calculix(deck)
+    forces = -np.array([0, *re.findall(r"^\s+1\s+\S+\s+\S+\s+(\S+)\s*$", printed, re.MULTILINE)], float)
+    top = min(int(forces.argmax()), len(forces) - 2)
+    before, middle, after = forces[top - 1 : top + 2]
+    return float(middle + (after - before) ** 2 / (8 * (2 * middle - before - after))), seconds
 
 
 def pyfe3d(model: fem.Model, modes: int) -> tuple[Array, float, float]:

@@ -1,15 +1,18 @@
 """Loads as nodal forces, imposed strains and load stiffness."""
 
-from functools import singledispatchmethod
+from functools import cached_property, singledispatchmethod
 
 import numpy as np
 
 from elements import line
 from elements._arms import cross_matrices, turning_work
+from elements._beam import Beams
+from elements._shell import Shells
 from elements._types import Array
 from fem import _checks as checks
-from fem._assembly import surface_forces, tendons
+from fem._assembly import moving_loads, surface_forces, tendons
 from fem._assembly.mesh import STRIDE, Mesh
+from fem._assembly.moving_loads import MovingLoad
 from fem._errors import InputError
 from fem._model import conditions as records
 from fem._model.restraints import evaluate_vectors
@@ -29,6 +32,9 @@ class Loading:
         self.settlements: list[tuple[records.Settlement, float]] = []
         #: False if a load has no potential, unless the supports give it one.
         self.conservative = True
+        #: For a path: the parts of the forces that follow the structure, and whether any keeps its place on plan.
+        self.moving: list[MovingLoad] = []
+        self.space_fixed = False
         for load in mesh.model._conditions:
             if isinstance(load, records.Load) and factors.get(load.case):
                 self._add(load, factors[load.case])
@@ -44,6 +50,8 @@ class Loading:
     @_add.register
     def _(self, load: records.PointLoad, factor: float) -> None:
         self.forces[load.points, 3:6] += factor * load.moment
+        if load.moment.any():
+            self._add_shell_moments(load.points, factor * load.moment)
         if load.height is None:
             self.forces[load.points, :3] += factor * load.force
             return
@@ -61,6 +69,7 @@ class Loading:
             force *= patch.plan_measure if load.on_plan else patch.measure
             self._apply(index, rows, patch.to_nodes(force), self._arms(index, load.height))
             if load.space_fixed:
+                self.space_fixed = True
                 self._add_unsymmetric(index, rows, patch.space_fixed_stiffness(force))
 
     @_add.register
@@ -83,6 +92,7 @@ class Loading:
             spans = patch.spanning_vectors(None if axes is None else axes[rows, :, 1])
             self._apply(index, rows, patch.to_nodes(-pressure[..., None] * np.cross(*spans)), None)
             if load.follower:
+                self._add_moving(index, rows, moving_loads.follower(self.mesh.blocks[index].elements, rows, pressure))
                 self._add_unsymmetric(index, rows, patch.follower_stiffness(pressure, spans))
 
     @_add.register
@@ -114,20 +124,60 @@ class Loading:
         for index, rows in self.mesh.model._split(load.elements):
             cable = tendons.in_beams(self.mesh.blocks[index], rows, load.eccentricity)
             local = np.broadcast_to(np.arange(cable.coordinates.shape[1]), cable.coordinates.shape[:2])
-            self._add_tendon(index, rows, local, *tendons.actions(cable, factor * load.force, load.external))
+            self._add_tendon(index, rows, local, cable, factor * load.force, load.external)
 
     @_add.register
     def _(self, load: records.EdgeTendon, factor: float) -> None:
         for index, rows, local in self.mesh.edges(load.nodes):
             cable = tendons.along_edges(self.mesh.blocks[index], rows, local)
-            self._add_tendon(index, rows, local, *tendons.actions(cable, factor * load.force, load.external))
+            self._add_tendon(index, rows, local, cable, factor * load.force, load.external)
 
-    def _add_tendon(self, index: int, rows: Array, local: Array, forces: Array, stiffness: Array) -> None:
-        block = self.mesh.blocks[index]
-        np.add.at(self.forces[:, :6], block.nodes[rows[:, None], local], forces)
-        dofs = (block.elements.node_dofs * local[:, :, None] + np.arange(6)).reshape(len(rows), -1)
-        where = rows[:, None, None], dofs[:, :, None], dofs[:, None, :]
-        np.add.at(self._by_node(index).reshape(self.stiffness[index].shape), where, stiffness)
+    def _add_tendon(self, index: int, rows: Array, local: Array, cable: Beams, tension: float, external: bool) -> None:
+        forces, stiffness = tendons.actions(cable, tension)
+        np.add.at(self.forces[:, :6], self.mesh.blocks[index].nodes[rows[:, None], local], forces)
+        if not external:
+            self._add_stiff(MovingLoad(index, rows, local, moving_loads.tendon(cable, tension)), stiffness)
+        elif cable.arms is not None:
+            self._add_stiff(MovingLoad(index, rows, local, moving_loads.on_arms(forces[..., :3], cable.arms)))
+
+    def _add_shell_moments(self, nodes: Array, moment: Array) -> None:
+        carriers, directors = self._smooth_shell_nodes
+        nodes = nodes[carriers[nodes, 0] >= 0]
+        bending = moment - directors[nodes] * (directors[nodes] @ moment)[:, None]
+        bent = np.linalg.norm(bending, axis=1) > 1e-9 * np.linalg.norm(moment)
+        for index in np.unique(carriers[nodes[bent], 0]).tolist():
+            own = bent & (carriers[nodes, 0] == index)
+            action = moving_loads.on_directors(bending[own, None], directors[nodes[own], None])
+            self._add_stiff(MovingLoad(index, carriers[nodes[own], 1], carriers[nodes[own], 2:], action))
+
+    @cached_property
+    def _smooth_shell_nodes(self) -> tuple[Array, Array]:
+        """Block, row and local node of a use of each node, or −1 at a beam or fold; and the director there."""
+        carriers, directors = np.full((len(self.mesh.points), 3), -1), np.zeros_like(self.mesh.points)
+        for index, block in enumerate(self.mesh.blocks):
+            if isinstance(block.elements, Shells):
+                places = np.indices(block.nodes.shape)
+                carriers[block.nodes] = np.stack([np.full(block.nodes.shape, index), *places], axis=2)
+                directors[block.nodes] = block.elements.block.directors
+        for block in self.mesh.blocks:
+            if isinstance(block.elements, Shells):
+                cosines = (directors[block.nodes] * block.elements.block.directors).sum(axis=2)
+                carriers[block.nodes[np.abs(cosines) < 0.999]] = -1
+            elif block.elements.node_dofs > 3:
+                carriers[block.nodes] = -1
+        return carriers, directors
+
+    def _add_stiff(self, load: MovingLoad, stiffness: Array | None = None) -> None:
+        """Add a moving load, and its stiffness at rest."""
+        self.moving.append(load)
+        by_node = self._by_node(load.block)
+        load.add_stiffness(
+            load.at_rest()[1] if stiffness is None else stiffness, by_node.shape[2], self.stiffness[load.block]
+        )
+
+    def _add_moving(self, index: int, rows: Array, action: moving_loads.Action) -> None:
+        local = np.arange(self.mesh.blocks[index].nodes.shape[1])
+        self.moving.append(MovingLoad(index, rows, np.broadcast_to(local, (len(rows), len(local))), action))
 
     def _patch(self, index: int, rows: Array) -> surface_forces.Patch:
         elements = self.mesh.blocks[index].elements
@@ -164,6 +214,7 @@ class Loading:
         nodes = self.mesh.blocks[index].nodes[rows]
         np.add.at(self.forces[:, :3], nodes, forces)
         if arms is not None:
+            self._add_moving(index, rows, moving_loads.on_arms(forces, arms[rows]))
             np.add.at(self.forces[:, 3:6], nodes, (cross_matrices(arms[rows]) @ forces[..., None])[..., 0])
             np.einsum("eninj->enij", self._by_node(index))[rows, :, 3:6, 3:6] -= turning_work(forces, arms[rows])
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from elements import line
-from elements._arms import turning_work
+from elements import Elements, line
 from elements._beam import Beams, BeamSections
 from elements._types import Array
 from fem import _checks as checks
@@ -44,15 +43,9 @@ def along_edges(block: Block, rows: Array, local: Array) -> Beams:
     return Beams(line(block.group.shape.order), block.elements.coordinates[where], normals, _no_section)
 
 
-def actions(cable: Beams, tension: float, external: bool) -> tuple[Array, Array]:
+def actions(cable: Elements, tension: float) -> tuple[Array, Array]:
     """The forces (e, n, 6) that a cable puts on its nodes, and its load stiffness (e, 6n, 6n)."""
-    stresses = np.zeros((*cable.weights.shape, 8))
-    stresses[..., 0] = tension
     count, nodes, _ = cable.coordinates.shape
-    forces = -cable.internal_forces(stresses).reshape(count, nodes, 6)
-    if not external:
-        return forces, cable.geometric_stiffness(stresses)
-    stiffness = np.zeros((count, nodes, 6, nodes, 6))
-    if cable.arms is not None:
-        np.einsum("eninj->enij", stiffness)[:, :, 3:, 3:] = -turning_work(forces[..., :3], cable.arms)
-    return forces, stiffness.reshape(count, 6 * nodes, 6 * nodes)
+    stresses = np.zeros((count, nodes - 1, 8))
+    stresses[..., 0] = tension
+    return -cable.internal_forces(stresses).reshape(count, nodes, 6), cable.geometric_stiffness(stresses)

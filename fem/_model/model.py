@@ -74,7 +74,8 @@ class Model(Restraints):
         height: float | None = None,
         case: str = DEFAULT_CASE,
     ) -> None:
-        """Put this force and moment on each node. The moment is semi-tangential.
+        """Put this force and moment on each node. The moment is semi-tangential, except that where smooth shells
+        alone meet, it is a couple of forces across the wall.
 
         With a ``height`` the force acts that far along local z from a beam's shear centre or a shell's middle.
         """

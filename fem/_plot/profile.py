@@ -1,6 +1,5 @@
 """Line drawings of modes in Matplotlib."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,11 @@ from elements import line
 from elements._types import Array
 from fem import _checks as checks
 from fem._errors import InputError
-from fem._io.atomic import replacing
+from fem._plot.charts import chart
 from fem._results.snapshot import Snapshot
 
 
 def plot_profile(snapshot: Snapshot, mode: Array, caption: str, x: float | None, file: Any, ax: Any) -> Any:
-    from matplotlib import figure, pyplot
-
     shells = [cells for cells in snapshot.cells if cells.shape.dimension == 2]
     if shells:
         chains, x = _section(snapshot, shells, mode, x)
@@ -29,17 +26,12 @@ def plot_profile(snapshot: Snapshot, mode: Array, caption: str, x: float | None,
     if np.abs(motion[nodes]).max() < 1e-6:
         raise InputError("the mode does not move in the plane of this drawing; use plot, or another x")
     motion = motion * 0.06 * np.ptp(snapshot.points[nodes][:, plane], axis=0).max() / np.abs(motion[nodes]).max()
-    if ax is None:
-        ax = (pyplot.figure if file is None else figure.Figure)(figsize=(7, 3.5), layout="constrained").subplots()
-    for chain in chains:
-        sampling = line(chain.shape[1] - 1).evaluate(np.linspace(-1, 1, 25)[:, None])[0]
-        for shift, style in ((0.0, {"color": "0.6", "linewidth": 1}), (motion[chain], {"color": "C0", "linewidth": 2})):
-            ax.plot(*(sampling @ (snapshot.points[chain][..., plane] + shift)).T, **style)
-    ax.set(aspect="equal", xlabel="xyz"[plane[0]], ylabel="z", title=caption)
-    if file is not None:
-        checks.choice("picture format", Path(file).suffix.lower(), (".png", ".pdf", ".svg"))
-        with replacing(file) as draft:
-            ax.figure.savefig(draft, dpi=150)
+    with chart(file, ax, (7, 3.5)) as ax:
+        for chain in chains:
+            sampling = line(chain.shape[1] - 1).evaluate(np.linspace(-1, 1, 25)[:, None])[0]
+            for shift, colour, width in ((0.0, "0.6", 1), (motion[chain], "C0", 2)):
+                ax.plot(*(sampling @ (snapshot.points[chain][..., plane] + shift)).T, color=colour, linewidth=width)
+        ax.set(aspect="equal", xlabel="xyz"[plane[0]], ylabel="z", title=caption)
     return ax
 
 

@@ -41,7 +41,17 @@ def drawn(snapshot: Snapshot, motion: Array, scale: float) -> Array:
     return scale / (reach or 1.0) * motion
 
 
-def moved(snapshot: Snapshot, cells: Cells, motion: Array, values: Array | None = None) -> tuple[Any, Array]:
+def _swing(rotations: Array, arms: Array) -> Array:
+    """How far large rotations (e, s, 3) move the tips of arms (e, s, k, 3)."""
+    from scipy.spatial.transform import Rotation
+
+    matrices = Rotation.from_rotvec(rotations.reshape(-1, 3)).as_matrix().reshape(*rotations.shape, 3)
+    return arms @ matrices.swapaxes(2, 3) - arms
+
+
+def moved(
+    snapshot: Snapshot, cells: Cells, motion: Array, values: Array | None = None, large: bool = False
+) -> tuple[Any, Array]:
     """Cells displaced by motion (nodes, 6), with values (e, n) at their points or else how far those moved."""
     fine = _finer(cells.shape)
     sampling = cells.shape.evaluate(fine.nodes)[0]
@@ -50,7 +60,8 @@ def moved(snapshot: Snapshot, cells: Cells, motion: Array, values: Array | None 
     if cells.axes is not None and cells.outlines is not None:
         corners = cells.outlines.shape[2]
         arms = np.einsum("sn,enkc->eskc", sampling, cells.outlines @ cells.axes)
-        shift = (shift[:, :, None] + np.cross(own[:, :, None, 3:], arms)).reshape(len(points), -1, 3)
+        swing = _swing(own[..., 3:], arms) if large else np.cross(own[:, :, None, 3:], arms)
+        shift = (shift[:, :, None] + swing).reshape(len(points), -1, 3)
         points = (points[:, :, None] + arms).reshape(len(points), -1, 3)
         ring = np.column_stack([np.arange(corners), np.roll(np.arange(corners), -1)])
         facets = (corners * np.arange(fine.order)[:, None, None] + np.hstack([ring, ring[:, ::-1] + corners])).reshape(

@@ -37,18 +37,37 @@ def plot_sheet(snapshot: Snapshot, modes: Array, captions: list[str], scale: flo
 
 
 def animate_mode(snapshot: Snapshot, modes: Array, captions: list[str], first: int, scale: float, file: Any) -> None:
+    motion = surfaces.drawn(snapshot, modes[first], scale)
+    swings = np.cos(2 * np.pi * (np.arange(_FRAMES) + 0.5) / _FRAMES)
+    _animate(snapshot, [(swing * motion, captions[first]) for swing in swings], False, file)
+
+
+def animate_path(snapshot: Snapshot, displacements: Array, factors: Array, magnify: float, file: Any) -> None:
+    from scipy.interpolate import make_interp_spline
+
+    steps, note = np.arange(len(factors)), f"; motion magnified {magnify:g} times" * (magnify != 1)
+    times = np.linspace(0, steps[-1], 2 * _FRAMES)
+    motions = make_interp_spline(steps, magnify * displacements, k=min(1, steps[-1]))(times)
+    captions = [f"factor {factor:.4g}{note}" for factor in np.interp(times, steps, factors)]
+    _animate(snapshot, list(zip(motions, captions, strict=True)), True, file)
+
+
+def _animate(snapshot: Snapshot, frames: list[tuple[Array, str]], large: bool, file: Any) -> None:
     from PIL import Image
 
-    motion, frames = surfaces.drawn(snapshot, modes[first], scale), []
+    images, places = [], np.concatenate([snapshot.points + motion[:, :3] for motion, _ in frames])
+    bounds = np.column_stack([places.min(axis=0), places.max(axis=0)]).ravel()
     with open_plotter(off_screen=True, window_size=[800, 500]) as plotter:
-        for frame in range(_FRAMES):
-            _add_motion(plotter, snapshot, math.cos(2 * math.pi * (frame + 0.5) / _FRAMES) * motion, captions[first])
-            if not frame:
+        for motion, caption in frames:
+            _add_motion(plotter, snapshot, motion, caption, large=large)
+            if not images:
                 _add_setting(plotter, snapshot)
+                if large:
+                    plotter.reset_camera(bounds=bounds)
             plotter.render()
-            frames.append(Image.fromarray(plotter.screenshot(return_img=True)))
+            images.append(Image.fromarray(plotter.screenshot(return_img=True)))
     with replacing(file) as draft:
-        frames[0].save(draft, save_all=True, append_images=frames[1:], duration=70, loop=0)
+        images[0].save(draft, save_all=True, append_images=images[1:], duration=70, loop=0)
 
 
 def plot_static(snapshot: Snapshot, displacements: Array, resultant: str | None, file: Any) -> None:
@@ -73,9 +92,11 @@ def _style(title: str, numbers: str) -> dict[str, Any]:
     return {"line_width": 3, "ambient": 0.2, "scalar_bar_args": bar}
 
 
-def _add_motion(plotter: Any, snapshot: Snapshot, motion: Array, caption: str, bar: bool = True) -> None:
+def _add_motion(
+    plotter: Any, snapshot: Snapshot, motion: Array, caption: str, bar: bool = True, large: bool = False
+) -> None:
     """Named actors replace those of an earlier call."""
-    parts = [surfaces.moved(snapshot, cells, motion) for cells in snapshot.cells]
+    parts = [surfaces.moved(snapshot, cells, motion, large=large) for cells in snapshot.cells]
     largest = max(distances.max() for _, distances in parts) or 1.0
     style = _style("relative displacement", "%.2f") | {"cmap": "viridis", "clim": (0, 1), "show_scalar_bar": bar}
     for index, (part, distances) in enumerate(parts):

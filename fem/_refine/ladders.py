@@ -22,6 +22,8 @@ from fem._solve.refinement import Ladder
 # By the number of parameters: the order that refinement starts from, its step, and the highest before elements halve.
 _ORDERS = {1: (6, 2, 12), 2: (5, 1, 8)}
 _MODES_PER_ARCH_ELEMENT = 1.5
+#: To which a default mesh is refined when it `is_too_coarse`.
+ROUGH_TOL = 1e-2
 
 
 class Subdividing:

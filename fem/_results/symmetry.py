@@ -41,13 +41,16 @@ def label_modes(mesh: Mesh, vectors: Array, factors: Array, count: int, cluster:
         own[:, np.isin(nodes, joint.nodes), 3:] = 0.0  # a hinge has two rotations
     mixture, labels = _classify(mesh.points[nodes], own, factors, cluster)
     modes = np.tensordot(mixture[:count], shapes, axes=1)
-    for mode in modes:
-        twist_only = np.abs(mode[:, :3]).max() < 1e-6 * mesh.size * np.abs(mode[:, 3:]).max()
-        part = mode[:, 3:] if twist_only else mode[:, :3]
-        # The first of several equal peaks sets the sign, so that round-off cannot flip it.
-        peak = part.flat[np.argmax(np.abs(part) > (1 - 1e-3) * np.abs(part).max())]
-        mode /= np.sign(peak) * np.linalg.norm(part, axis=1).max()
-    return modes, {axis: found[:count] for axis, found in labels.items()}
+    return np.array([normalise(mode, mesh.size) for mode in modes]), {axis: own[:count] for axis, own in labels.items()}
+
+
+def normalise(mode: Array, size: float) -> Array:
+    """A mode (nodes, 6) whose largest displacement is 1; in pure twist, its largest rotation."""
+    twist_only = np.abs(mode[:, :3]).max() < 1e-6 * size * np.abs(mode[:, 3:]).max()
+    part = mode[:, 3:] if twist_only else mode[:, :3]
+    # The first of several equal peaks sets the sign, so that round-off cannot flip it.
+    peak = part.flat[np.argmax(np.abs(part) > (1 - 1e-3) * np.abs(part).max())]
+    return mode / (np.sign(peak) * np.linalg.norm(part, axis=1).max())
 
 
 def _classify(points: Array, modes: Array, factors: Array, cluster: float) -> tuple[Array, dict[str, list[Label]]]:

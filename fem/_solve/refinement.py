@@ -1,5 +1,6 @@
 """Solve on finer and finer meshes until the factors settle."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -45,8 +46,18 @@ def _estimate(history: list[Array]) -> Array:
     return errors
 
 
-def refine(ladder: Ladder, load: Factors, settings: Settings, tol: float, most_dofs: int) -> Refined:
-    """Climb the ladder until every estimate meets ``tol``; otherwise warn, and return the best there is."""
+def refine(
+    ladder: Ladder,
+    load: Factors,
+    settings: Settings,
+    tol: float,
+    most_dofs: int,
+    measure: Callable[[Problem, Solution], Array] | None = None,
+) -> Refined:
+    """Climb the ladder until every estimate meets ``tol``; otherwise warn, and return the best there is.
+
+    ``measure`` gives a value to watch in place of the factors.
+    """
     modes, history = settings.modes, []
     model: Model | None = ladder.first(modes, most_dofs)
     solution: Solution | None = None
@@ -64,7 +75,7 @@ def refine(ladder: Ladder, load: Factors, settings: Settings, tol: float, most_d
             if model is None:
                 raise
             continue
-        history.append(solution.spectrum.factors[:modes])
+        history.append(solution.spectrum.factors[:modes] if measure is None else measure(problem, solution))
         unseen, blind = ladder.judge(solution, modes, tol)
         if len(history) > 1:
             noise = solution.round_off(modes)

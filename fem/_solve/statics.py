@@ -78,13 +78,17 @@ def solve_states(
 
 
 def reactions(system: System, state: State) -> Array:
-    """What supports and grounded springs exert on the structure, (nodes, STRIDE)."""
+    return support_forces(system, state.resisted - state.forces, state.displacements)
+
+
+def support_forces(system: System, unbalanced: Array, displacements: Array) -> Array:
+    """What supports and grounded springs exert on the structure, (nodes, STRIDE), from internal less applied forces."""
     held = system.constraints.supported.copy()
     grounded: list[Array | None] = [None] * len(system.layout.dofs)
     for index, spring in enumerate(system.springs, len(system.mesh.blocks)):
         if spring.points.shape[1] == 1:
             held[system.layout.dofs[index]], grounded[index] = True, system.spring_stiffness.matrices[index]
-    unbalanced = state.resisted - Operator(system.layout, grounded).forces(state.displacements) - state.forces
+    unbalanced = unbalanced - Operator(system.layout, grounded).forces(displacements)
     by_node = np.zeros((len(system.mesh.points), STRIDE))
     np.add.at(by_node, system.mesh.original, unbalanced.reshape(-1, STRIDE))
     return by_node * held.reshape(-1, STRIDE)

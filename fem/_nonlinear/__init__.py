@@ -1,0 +1,1 @@
+"""Equilibrium paths under large displacements and rotations."""

@@ -1,0 +1,240 @@
+"""The nonlinear analyses that users call."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._analysis import MAX_DOFS, _settings, _variable_load
+from fem._assembly.mesh import STRIDE
+from fem._errors import InputError, NoBucklingError, warn
+from fem._model.model import LoadChoice, Model
+from fem._model.restraints import evaluate_vectors
+from fem._nonlinear.equations import Equations, Load
+from fem._nonlinear.newton import Diverged, Newton, State
+from fem._nonlinear.tracing import Plan, Tracer
+from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
+from fem._results.path import PathResult
+from fem._results.symmetry import label_modes
+from fem._solve.problem import Problem, Solution
+from fem._solve.refinement import refine
+from fem._solve.threads import single_threaded_blas
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The amplitude of the first mode, an amplitude for each of several modes, or a function that moves x, y, z.
+Imperfection = float | Mapping[int, float] | Callable[..., Any]
+
+# Without a bound of the user's, a path ends at this multiple of the linear factor, this share of the structure's size
+# or this many critical points.
+_FACTORS, _SHARE, _CRITICAL = 2.0, 0.25, 3
+_NOTABLE_STRAIN = 0.05
+
+
+@checks.keywords
+def path(
+    model: Model,
+    max_factor: float | None = None,
+    max_displacement: float | None = None,
+    max_critical: int | None = None,
+    imperfection: Imperfection | None = None,
+    branch: int = 0,
+    tol: float | None = None,
+    reverse: bool = False,
+    load: LoadChoice | None = None,
+    preload: LoadChoice | None = None,
+    step: float = Plan.step,
+    max_steps: int = Plan.max_steps,
+    max_dofs: int = MAX_DOFS,
+    solver: str = "auto",
+) -> PathResult:
+    """Follow the elastic equilibrium as the load grows, with large rotations, through limit points and snap-back.
+
+    The path ends at ``max_factor``, where a node has moved by ``max_displacement``, or at critical point number
+    ``max_critical``. If neither of the first two is given, they are twice the linear factor and a quarter of the
+    structure's size, and the third is 3. ``branch=n`` leaves the path at its nth bifurcation, and ``-n`` leaves it the other way.
+
+    ``imperfection`` is the largest displacement of the first buckling mode, a mapping from the numbers of modes to
+    theirs, or a function of x, y, z that returns three displacements. ``tol`` refines the mesh until the first
+    critical factor settles. A smaller ``step`` gives more points. The other arguments are those of `buckle`.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(span=100, rise=2, section=fem.Section.rectangle(1.0, 1.0),
+    ...                            material=fem.Material(E=2e6), load=0.1)
+    >>> result = path(arch, max_critical=1)
+    >>> result.critical_points[0].kind, bool(result.critical_points[0].factor < result.linear_factor)
+    ('bifurcation', True)
+    """
+    if isinstance(branch, bool) or not isinstance(branch, int):
+        raise InputError(f"branch must be the number of a bifurcation, or 0 for none, not {branch!r}")
+    if not 1e-3 <= checks.positive("step", step) <= 0.4:
+        raise InputError(f"step must lie between 0.001 and 0.4, not {step!r}")
+    plan = Plan(
+        np.inf if max_factor is None else checks.positive("max_factor", max_factor),
+        np.inf if max_displacement is None else checks.positive("max_displacement", max_displacement),
+        np.inf if max_critical is None else checks.count("max_critical", max_critical),
+        checks.count("max_steps", max_steps),
+        step,
+        branch,
+    )
+    shape = _checked(imperfection)
+    settings = _settings(model, 1 + max(shape) if isinstance(shape, dict) else 1, preload, False, solver)
+    factors = _variable_load(model, load, settings.preload, reverse)
+    checks.count("max_dofs", max_dofs)
+    results: list[PathResult] = []
+
+    def measure(problem: Problem, solution: Solution | None) -> Array:
+        results[:] = [_follow(problem, solution, shape, plan, settings.solver)]
+        return np.array([results[0]._measure()])
+
+    with single_threaded_blas():
+        if tol is not None:
+            refined = refine(ladder_for(model), factors, settings, checks.tolerance(tol), max_dofs, measure)
+            results[0].error = float(refined.errors[0])
+        else:
+            problem = Problem(model, [factors], settings)
+            solution = _buckled(problem, needed=isinstance(shape, dict))
+            if solution is not None and is_too_coarse(solution, settings.modes):
+                finer = refine(ladder_for(model), factors, settings, ROUGH_TOL, max_dofs).solution.system.mesh.model
+                problem = Problem(finer, [factors], settings)
+                solution = problem.solve()
+            measure(problem, solution)
+    _qualify(results[0], branch)
+    return results[0]
+
+
+@checks.keywords
+def knockdown(
+    model: Model,
+    amplitudes: Sequence[float],
+    imperfection: Imperfection = 1.0,
+    tol: float | None = None,
+    reverse: bool = False,
+    load: LoadChoice | None = None,
+    preload: LoadChoice | None = None,
+    max_dofs: int = MAX_DOFS,
+    solver: str = "auto",
+) -> "pd.DataFrame":
+    """The first critical load over the linear one, for each amplitude times ``imperfection``, taken the worse way up.
+
+    The table has the columns amplitude, sign, kind, factor, linear_factor, ratio, error and failure. Where the path
+    meets no critical point within the default bounds of `path`, the kind is "none" and the ratio is NaN.
+    """
+    import pandas as pd
+
+    shape, sizes = _checked(imperfection), checks.array("amplitudes", amplitudes, (None,))
+    if shape is None or not len(sizes) or sizes.min() < 0:
+        raise InputError("a knock-down curve needs an imperfection, and amplitudes that are not negative")
+    options = reverse, load, preload, Plan.step, Plan.max_steps, max_dofs, solver
+    rows = []
+    for amplitude in sizes:
+        signs = (1, -1) if amplitude else (1,)
+        paths = [path(model, None, None, 1, _scaled(shape, sign * amplitude), 0, tol, *options) for sign in signs]
+        # A path that broke off proves nothing beyond its last point, so it competes with that.
+        loads = [own.factors[-1] if own.critical_points or not own.completed else np.inf for own in paths]
+        worse = int(loads[-1] < loads[0] * (1 - 1e-6))
+        result, first = paths[worse], next(iter(paths[worse].critical_points), None)
+        factor = first.factor if first else np.nan
+        rows.append(
+            {"amplitude": amplitude, "sign": signs[worse], "kind": first.kind if first else "none", "factor": factor}
+            | {"linear_factor": result.linear_factor, "ratio": factor / (result.linear_factor or np.nan)}
+            | {"error": result.error, "failure": None if result.completed else result.reason}
+        )
+    return pd.DataFrame(rows)
+
+
+_Shape = dict[int, float] | Callable[..., Any] | None
+
+
+def _checked(imperfection: Imperfection | None) -> _Shape:
+    if imperfection is None or callable(imperfection):
+        return imperfection
+    modes = imperfection if isinstance(imperfection, Mapping) else {0: imperfection}
+    amplitudes = {checks.count("a mode", mode, 0): checks.number("imperfection", own) for mode, own in modes.items()}
+    return amplitudes or None
+
+
+def _scaled(shape: dict[int, float] | Callable[..., Any], scale: float) -> Imperfection:
+    if callable(shape):
+        return lambda *at: [scale * np.asarray(component) for component in shape(*at)]
+    return {mode: scale * amplitude for mode, amplitude in shape.items()}
+
+
+def _buckled(problem: Problem, needed: bool) -> Solution | None:
+    try:
+        return problem.solve()
+    except NoBucklingError:
+        if needed:
+            raise
+        return None
+
+
+def _initial_motion(problem: Problem, solution: Solution | None, shape: _Shape) -> Array | None:
+    if shape is None:
+        return None
+    mesh = problem.system.mesh
+    motion = np.zeros((len(mesh.points), STRIDE))
+    if callable(shape):
+        motion[:, :3] = evaluate_vectors("imperfection", shape, mesh.points)
+    else:
+        assert solution is not None
+        modes = label_modes(mesh, solution.modes(), solution.spectrum.factors, 1 + max(shape), 1e-7)[0]
+        motion[:, :6] = sum(amplitude * modes[mode] for mode, amplitude in shape.items())
+    if np.abs(motion[:, 3:]).max() > 0.5 or np.ptp(motion[:, :3], axis=0).max() > 0.1 * mesh.size:
+        raise InputError("the imperfection is too large to count as one; build that shape as the model instead")
+    return motion
+
+
+def _tracer(equations: Equations, start: State, linear: Array, scale: float, plan: Plan, solver: str) -> Tracer:
+    """``linear`` is the linear response. The factor's scale is at most what makes that response large."""
+    motion = np.abs(linear).reshape(-1, STRIDE)
+    reach = max(motion[:, :3].max() / equations.system.mesh.size, motion[:, 3:6].max())
+    scale = min(scale, plan.max_factor, 1 / reach if reach else np.inf)
+    if not np.isfinite(scale):
+        raise InputError("the load moves nothing: the supports take it directly")
+    newton = Newton(equations, solver, scale)
+    try:
+        point = newton.at_factor(start)
+    except Diverged as failure:
+        raise InputError(f"the path cannot start: {failure}") from None
+    newton.widen(scale * point.rate)
+    return Tracer(newton, plan, point)
+
+
+def _follow(problem: Problem, solution: Solution | None, shape: _Shape, plan: Plan, solver: str) -> PathResult:
+    system, state = problem.system, problem.states[0]
+    linear = np.inf if solution is None else float(solution.spectrum.factors[0])
+    if np.isinf([plan.max_factor, plan.max_displacement]).all():
+        most = _CRITICAL + abs(plan.branch) if np.isinf(plan.max_critical) else plan.max_critical
+        plan = replace(
+            plan, max_factor=_FACTORS * linear, max_displacement=_SHARE * system.mesh.size, max_critical=most
+        )
+    initial, start, constant = (
+        _initial_motion(problem, solution, shape),
+        State(np.zeros(system.layout.size + 1), []),
+        None,
+    )
+    if problem.preloaded is not None:
+        constant, whole = Load(system, problem.preloaded.loading), Plan(max_factor=1.0, max_critical=1)
+        equations = Equations(system, constant, None, initial)
+        trace = _tracer(equations, start, problem.preloaded.displacements, 1.0, whole, solver).run()
+        if trace.events or not trace.completed:
+            raise InputError(f"the preload alone is too much: its path ends at {trace.states[-1].factor:.4g} of it")
+        start = State(np.append(trace.states[-1].place[:-1], 0.0), trace.states[-1].stresses)
+    equations = Equations(system, Load(system, state.loading), constant, initial)
+    trace = _tracer(equations, start, state.displacements, linear, plan, solver).run()
+    return PathResult(equations, trace, state.loading.forces, initial, None if solution is None else linear)
+
+
+def _qualify(result: PathResult, branch: int) -> None:
+    if not result.completed:
+        warn(f"the path stopped early: {result.reason}")
+    if abs(branch) > sum(point.kind == "bifurcation" for point in result.critical_points):
+        warn(f"the path has no bifurcation number {abs(branch)}, so no branch was followed")
+    strain = result._peak_strain()
+    if strain > _NOTABLE_STRAIN:
+        warn(f"the strain reaches {strain:.0%} along the path, but the material is taken as linear and elastic")

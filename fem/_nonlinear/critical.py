@@ -1,0 +1,72 @@
+"""Locate the points between two equilibria where the inertia of the tangent changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from elements._types import Array
+from fem._nonlinear.newton import Diverged, Newton, Point, State
+from fem._solve.statics import probe
+
+# As shares of the step: the bracket aimed at, one that will do, and the gap beyond which its ends lie on two paths.
+_NARROW, _ENOUGH, _GAP = 2e-4, 5e-3, 0.03
+_MOST_TRIALS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Critical:
+    state: State
+    is_limit: bool
+    #: On the free unknowns.
+    mode: Array
+    #: The first equilibrium past it.
+    beyond: Point
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    share: float
+    point: Point
+    #: The smallest ratio, in magnitude, of the tangent stiffness to the elastic one, and its motion.
+    softness: float
+    mode: Array
+
+
+def _trial(share: float, point: Point, mode: Array) -> _Trial:
+    softness, forces = np.inf, point.linear.elastic_forces(mode)
+    for _ in range(8):
+        mode = point.solve(forces[:, None])[:, 0]
+        work, forces = mode @ forces, point.linear.elastic_forces(mode)
+        energy, before = mode @ forces, softness
+        softness, mode, forces = abs(work / energy), mode / np.sqrt(energy), forces / np.sqrt(energy)
+        if abs(softness - before) < 1e-2 * softness:
+            break
+    return _Trial(share, point, softness, mode)
+
+
+def first_critical(newton: Newton, start: Point, end: Point, step: float) -> Critical:
+    """Raises Diverged if the two do not lie on one path, as when a step has leapt over a sharp bend."""
+    chord = end.place - start.place
+    tolerance = step / newton.length(chord)
+    noise = probe(len(chord) - 1)[:, 0]
+    low, high = _trial(0.0, start, noise), _trial(1.0, end, noise)
+    widths = [np.inf, np.inf]
+    while (width := high.share - low.share) > _NARROW * tolerance and len(widths) < _MOST_TRIALS:
+        fraction = low.softness / (low.softness + high.softness)
+        # Aim a little past the root, so that the far end of the bracket comes in too.
+        fraction += np.copysign(max(0.03 * width, 0.3 * _NARROW * tolerance / width), 0.5 - fraction)
+        fraction = 0.5 if width > widths[-2] / 3 else fraction
+        widths.append(width)
+        try:
+            point = newton.correct(low.point.towards(high.point, fraction), newton.metric * chord)
+        except Diverged:
+            if width > _ENOUGH * tolerance:
+                raise
+            break
+        trial = _trial(low.share + fraction * width, point, low.mode + high.mode * np.sqrt(0.5))
+        low, high = (trial, high) if point.negatives == start.negatives else (low, trial)
+    if newton.length(high.point.place - low.point.place) > _GAP * step:
+        raise Diverged("the path turns too sharply to follow")
+    rising = [newton.heading(trial.point, chord)[-1] > 0 for trial in (low, high)]
+    state = low.point.towards(high.point, low.softness / (low.softness + high.softness))
+    return Critical(state, rising[0] != rising[1], min(low, high, key=lambda trial: trial.softness).mode, high.point)

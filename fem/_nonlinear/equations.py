@@ -1,0 +1,166 @@
+"""The equations of equilibrium in a moved state, and their tangent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from elements import Elements
+from elements._types import Array
+from fem._assembly.loads import Loading
+from fem._assembly.mesh import STRIDE
+from fem._assembly.moving_loads import MovingLoad
+from fem._assembly.operator import Operator
+from fem._assembly.system import System
+from fem._errors import InputError
+from fem._nonlinear.rotations import Rotations
+from fem._solve.unsymmetric import is_symmetric
+
+# The tangent in θ is singular at a full turn, so past this angle a node's vector gives up a whole turn.
+_LARGEST_ANGLE = 1.4 * np.pi
+
+
+class Load:
+    """A loading, split into what stays as it is and what moves with the structure."""
+
+    def __init__(self, system: System, loading: Loading) -> None:
+        if loading.space_fixed:
+            raise InputError('a path cannot take a "space-fixed" load; use load_type="attached" or "follower"')
+        self.moving, self.locked = loading.moving, loading.locked_stresses
+        dead = loading.forces.copy()
+        for load in self.moving:
+            forces = load.at_rest()[0]
+            np.subtract.at(dead[:, :6], system.mesh.blocks[load.block].nodes[load.rows[:, None], load.local], forces)
+        self.dead = dead.ravel()
+        self.imposed = system.constraints.imposed(loading.settlements) if loading.settlements else 0 * self.dead
+        stiffness = system.operator([loading.stiffness.get(index) for index in range(len(system.mesh.blocks))])
+        self.conservative = loading.conservative or is_symmetric(stiffness, system.stiffness)
+        #: Whether its tangent is unsymmetric in single elements.
+        self.has_follower = not loading.conservative
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """Vectors are in the full numbering."""
+
+    system: System
+    load: Load
+    #: Internal less external forces, and minus its rate with the factor.
+    residual: Array
+    load_rate: Array
+    tangent: Operator
+    stresses: list[Array]
+    elements: list[Elements]
+    rotations: Rotations
+
+    def _elastic_stresses(self, change: Array) -> list[Array]:
+        turned = self.rotations.to_turns(change.reshape(-1, STRIDE)).ravel()
+        return [own.stresses(turned[b.dofs]) for own, b in zip(self.elements, self.system.mesh.blocks, strict=True)]
+
+    def stress_changes(self, change: Array, factor_change: float) -> list[Array]:
+        """To first order in a change of the free unknowns and of the factor."""
+        changes = self._elastic_stresses(self.system.constraints.expand(change) + factor_change * self.load.imposed)
+        for index, locked in self.load.locked.items():
+            changes[index] = changes[index] + factor_change * locked
+        return changes
+
+    def elastic_forces(self, change: Array) -> Array:
+        """The tangent without the part of the stresses and loads, times a change of the free unknowns."""
+        motion = self.system.constraints.expand(change)
+        forces = [own.internal_forces(s) for own, s in zip(self.elements, self._elastic_stresses(motion), strict=True)]
+        total = _assemble(self.system, self.rotations, forces) + self.system.spring_stiffness.forces(motion)
+        return self.system.constraints.reduce(total)
+
+
+def _assemble(system: System, rotations: Rotations, forces: Sequence[Array]) -> Array:
+    total = np.zeros(len(system.constraints.slot))
+    for block, own in zip(system.mesh.blocks, forces, strict=True):
+        total += np.bincount(block.dofs.ravel(), own.ravel(), len(total))
+    return rotations.from_moments(total.reshape(-1, STRIDE)).ravel()
+
+
+class Equations:
+    """A variable load on top of any constant one. The ``imperfection`` (nodes, STRIDE) is a motion without stress."""
+
+    def __init__(self, system: System, load: Load, constant: Load | None, imperfection: Array | None) -> None:
+        self.system, self.load = system, load
+        self._loads = [load] if constant is None else [load, constant]
+        self.conservative = all(own.conservative for own in self._loads)
+        self._offsets = np.zeros((len(system.mesh.points), STRIDE))
+        self._unstressed: list[Array | float] = [0.0] * len(system.mesh.blocks)
+        if imperfection is not None:
+            self._offsets += imperfection
+            rotations = Rotations(imperfection[:, 3:6])
+            self._unstressed = [self._move(index, imperfection, rotations)[1] for index in range(len(self._unstressed))]
+
+    def displacements(self, free: Array, factor: float) -> Array:
+        """In the full numbering, from the imperfect shape."""
+        imposed = sum(weight * load.imposed for weight, load in zip((factor, 1.0), self._loads, strict=False))
+        return self.system.constraints.expand(free) + imposed
+
+    def unwind(self, free: Array, factor: float) -> None:
+        """Describe large rotations in this state by their shorter vectors from now on."""
+        vectors = (self.displacements(free, factor).reshape(-1, STRIDE) + self._offsets)[:, 3:6]
+        angles = np.linalg.norm(vectors, axis=1)
+        large = angles > _LARGEST_ANGLE
+        self._offsets[large, 3:6] -= 2 * np.pi * vectors[large] / angles[large, None]
+
+    def _move(self, index: int, motion: Array, rotations: Rotations) -> tuple[Elements, Array]:
+        block = self.system.mesh.blocks[index]
+        try:
+            return block.elements.moved(
+                motion.ravel()[block.dofs].reshape(*block.nodes.shape, -1), rotations.turns[block.nodes]
+            )
+        except NotImplementedError:
+            raise InputError(f"a path needs the method moved, which {type(block.elements).__name__} lacks") from None
+
+    def linearise(self, free: Array, factor: float, guess: Sequence[Array] | None = None) -> Linearisation:
+        """The tangent takes its stresses from ``guess`` if there is one.
+
+        A straight step along a curved path stretches a slender structure far more than any load does. Stresses that
+        are extrapolated linearly lack that error, and let Newton's method take long steps (Magisano et al. 2017).
+        """
+        system, displacements = self.system, self.displacements(free, factor)
+        motion = displacements.reshape(-1, STRIDE) + self._offsets
+        rotations, weighted = Rotations(motion[:, 3:6]), list(zip((factor, 1.0), self._loads, strict=False))
+        moved, stresses, residuals, rates, matrices = [], [], [], [], []
+        for index, block in enumerate(system.mesh.blocks):
+            elements, own = self._move(index, motion, rotations)
+            own = own - self._unstressed[index] + sum(weight * load.locked.get(index, 0.0) for weight, load in weighted)
+            assumed = own if guess is None else guess[index]
+            matrix = np.ascontiguousarray(elements.stiffness(), dtype=float)
+            matrix += elements.geometric_stiffness(assumed)
+            applied, rate = np.zeros((2, *block.dofs.shape))
+            if index in self.load.locked:
+                rate -= elements.internal_forces(self.load.locked[index])
+            for weight, load in weighted:
+                for part in (part for part in load.moving if part.block == index):
+                    forces = self._apply(part, weight, motion, rotations, matrix)
+                    applied += weight * forces
+                    rate += forces * (load is self.load)
+            if elements.node_dofs >= 6:
+                rotations.convert(block.nodes, elements.internal_forces(assumed) - applied, matrix)
+            moved.append(elements)
+            stresses.append(own)
+            residuals.append(elements.internal_forces(own) - applied)
+            rates.append(rate)
+            matrices.append(matrix)
+        tangent = system.operator(matrices) + system.spring_stiffness
+        residual = _assemble(system, rotations, residuals) + system.spring_stiffness.forces(displacements)
+        residual -= sum(weight * load.dead for weight, load in weighted)
+        load_rate = _assemble(system, rotations, rates) + self.load.dead
+        if self.load.imposed.any():
+            load_rate -= tangent.forces(self.load.imposed)
+        if self.conservative and any(load.has_follower for load in self._loads):
+            tangent = tangent.symmetric_part()
+        return Linearisation(system, self.load, residual, load_rate, tangent, stresses, moved, rotations)
+
+    def _apply(self, part: MovingLoad, weight: float, motion: Array, rotations: Rotations, matrix: Array) -> Array:
+        """Add a moving load's stiffness to its block's, and return its forces (e, d) at factor 1."""
+        block, rows = self.system.mesh.blocks[part.block], part.rows[:, None]
+        nodes, node_dofs = block.nodes[rows, part.local], block.elements.node_dofs
+        forces, stiffness = part.action(np.ascontiguousarray(motion[nodes, :6]), rotations.turns[nodes])
+        part.add_stiffness(weight * stiffness, node_dofs, matrix)
+        total = np.zeros((*block.nodes.shape, STRIDE))
+        np.add.at(total[..., :6], (rows, part.local), forces)
+        return total[..., :node_dofs].reshape(block.dofs.shape)

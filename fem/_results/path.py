@@ -1,0 +1,180 @@
+"""The result of a nonlinear analysis."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from elements._types import Array
+from fem import _checks as checks
+from fem._assembly.mesh import STRIDE
+from fem._errors import InputError
+from fem._model.conditions import DOF_NAMES
+from fem._model.topology import Target
+from fem._nonlinear.equations import Equations
+from fem._nonlinear.tracing import Trace
+from fem._results.snapshot import take_snapshot
+from fem._results.static import File, StaticResult
+from fem._results.symmetry import normalise
+from fem._solve.statics import support_forces
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalPoint:
+    """A point of a path where the tangent stiffness is singular."""
+
+    #: "limit" where the factor turns back, and "bifurcation" where another path crosses.
+    kind: str
+    factor: float
+    #: Its row in the arrays of the path.
+    step: int
+    #: How many modes become critical together.
+    multiplicity: int
+    #: One of those modes, (nodes, 6), scaled as `Result.modes`.
+    mode: Array = field(repr=False)
+
+
+class PathResult:
+    """Points of equilibrium in the order met, critical ones included. Nodes are numbered as in `StaticResult`."""
+
+    def __init__(
+        self, equations: Equations, trace: Trace, forces: Array, imperfection: Array | None, linear: float | None
+    ) -> None:
+        self._equations, self._states, self._forces = equations, trace.states, forces
+        mesh = equations.system.mesh
+        #: The model that was solved; with ``tol``, the finest.
+        self.model = mesh.model
+        #: Coordinates before loading, imperfection included: (nodes, 3).
+        self.nodes: Array = mesh.points if imperfection is None else mesh.points + imperfection[:, :3]
+        #: The multiplier of the load at each step.
+        self.factors = np.array([state.factor for state in trace.states])
+        motions = [equations.displacements(state.place[:-1], state.factor) for state in trace.states]
+        #: Displacements and rotation vectors, those of the preload included: (steps, nodes, 6).
+        self.displacements = np.reshape(motions, (len(motions), -1, STRIDE))[:, :, :6]
+        #: At each step, how many modes are unstable while the load is held.
+        self.unstable_modes = np.array(trace.negatives)
+        self.critical_points = [
+            CriticalPoint(
+                event.kind,
+                trace.states[event.index].factor,
+                event.index,
+                event.multiplicity,
+                normalise(event.mode.reshape(-1, STRIDE)[:, :6], mesh.size),
+            )
+            for event in trace.events
+        ]
+        #: The first factor of `buckle` for the perfect structure on this mesh; None if it has none.
+        self.linear_factor = linear
+        #: With ``tol``, the estimated relative error of the first critical factor.
+        self.error: float | None = None
+        #: False under a load without a potential, where only the sign of the determinant is known.
+        self.verified = equations.conservative
+        #: Whether the path reached one of its bounds, and why it ended.
+        self.completed, self.reason = trace.completed, trace.reason
+        self.dofs = equations.system.layout.size
+
+    def __repr__(self) -> str:
+        points = "".join(f"; {point.kind} at {point.factor:.6g}" for point in self.critical_points[:3])
+        return f"<PathResult: {len(self.factors) - 1} steps{points}; {self.reason}>"
+
+    def __str__(self) -> str:
+        lines = [f"{'step':>4}  {'factor':>12}  {'/ linear':>8}  {'displacement':>12}  critical point"]
+        for point in self.critical_points:
+            ratio = "-" if self.linear_factor is None else f"{point.factor / self.linear_factor:.4f}"
+            kind = point.kind + f" of {point.multiplicity} modes" * (point.multiplicity > 1)
+            lines.append(
+                f"{point.step:>4}  {point.factor:>12.6g}  {ratio:>8}  {self._largest()[point.step]:>12.6g}  {kind}"
+            )
+        lines = lines if self.critical_points else ["no critical point was met"]
+        if self.linear_factor is not None:
+            lines.append(f"linear factor {self.linear_factor:.6g}")
+        if self.error is not None:
+            lines.append(f"estimated error {self.error:.1e}")
+        proof = "stability checked by inertia" if self.verified else "unverified: the load is not conservative"
+        ending = f"{'ended as' if self.completed else 'stopped early:'} {self.reason}"
+        return "\n".join([*lines, f"{self.dofs:,} unknowns, {len(self.factors) - 1} steps; {proof}; {ending}"])
+
+    def _largest(self) -> Array:
+        return np.linalg.norm(self.displacements[:, :, :3], axis=2).max(axis=1)
+
+    def _measure(self) -> float:
+        """What refinement watches: the first critical factor, or else the stiffness at the end."""
+        return self.critical_points[0].factor if self.critical_points else self.factors[-1] / self._largest()[-1]
+
+    def _peak_strain(self) -> float:
+        blocks = self._equations.system.mesh.blocks
+        pairs = (pair for state in self._states for pair in zip(blocks, state.stresses, strict=True))
+        return max(block.elements.peak_strain(stresses) for block, stresses in pairs)
+
+    def _watched(self, node: Target | None, dof: str | None) -> tuple[int, int]:
+        """A node and one of its unknowns; by default the translation that goes furthest."""
+        nodes = np.arange(len(self.nodes))
+        if node is not None:
+            nodes = self.model._numbers("node", self.model._select("node", node))
+        dofs = [0, 1, 2] if dof is None else [DOF_NAMES.index(checks.choice("dof", dof, DOF_NAMES[:6]))]
+        sizes = np.abs(self.displacements[:, nodes][:, :, dofs]).max(axis=0)
+        row, column = np.argwhere(sizes >= (1 - 1e-6) * sizes.max())[0]
+        return int(nodes[row]), dofs[column]
+
+    def _name(self, node: int, dof: int) -> str:
+        return f"{DOF_NAMES[dof]} of {self._equations.system.mesh.describe(node)}"
+
+    @checks.keywords
+    def deflection(self, node: Target | None = None, dof: str | None = None) -> Array:
+        """One displacement at each step. Among several nodes, or without a ``dof``, it is the one that goes furthest."""
+        return self.displacements[:, *self._watched(node, dof)]
+
+    def state(self, step: int) -> StaticResult:
+        """The reactions and stress resultants at one step; -1 is the last."""
+        if not -len(self.factors) <= checks.count("step", step, -len(self.factors)) < len(self.factors):
+            raise InputError(f"there is no step {step}; this path holds steps 0 to {len(self.factors) - 1}")
+        equations, state = self._equations, self._states[step]
+        unbalanced = equations.linearise(state.place[:-1], state.factor).residual
+        reactions = support_forces(
+            equations.system, unbalanced, equations.displacements(state.place[:-1], state.factor)
+        )
+        snapshot = partial(take_snapshot, equations.system.mesh, list(state.stresses), self._forces)
+        return StaticResult(self.model, self.nodes, self.displacements[step], reactions[:, :6], snapshot)
+
+    @checks.keywords
+    def table(self, node: Target | None = None, dof: str | None = None) -> "pd.DataFrame":
+        """A row for each step: factor, `deflection`, largest_displacement, unstable_modes and critical."""
+        import pandas as pd
+
+        kinds = {point.step: point.kind for point in self.critical_points}
+        return pd.DataFrame(
+            {
+                "step": np.arange(len(self.factors)),
+                "factor": self.factors,
+                "deflection": self.deflection(node, dof),
+                "largest_displacement": self._largest(),
+                "unstable_modes": self.unstable_modes,
+                "critical": [kinds.get(step, "") for step in range(len(self.factors))],
+            }
+        )
+
+    @checks.keywords
+    def plot(self, file: File | None = None, node: Target | None = None, dof: str | None = None, ax: Any = None) -> Any:
+        """With Matplotlib, draw the factor against a `deflection`, dashed where unstable; returns the axes."""
+        from fem._plot.path import plot_path
+
+        watched = self._watched(node, dof)
+        points = [(point.step, point.kind) for point in self.critical_points]
+        curve = self.displacements[:, *watched], self.factors, self.unstable_modes
+        return plot_path(*curve, points, self.linear_factor, self._name(*watched), file, ax)
+
+    @checks.keywords
+    def animate(self, file: File, magnify: float | None = None) -> None:
+        """Write the motion as a .gif. By default it is true to scale, unless it would be too small to see."""
+        from fem._plot.views import animate_path
+
+        checks.choice("animation format", Path(file).suffix.lower(), (".gif",))
+        snapshot = take_snapshot(self._equations.system.mesh, list(self._states[0].stresses), self._forces)
+        visible = max(1.0, 0.05 * snapshot.size / (self._largest().max() or snapshot.size))
+        magnify = float(f"{visible:.1g}") if magnify is None else checks.positive("magnify", magnify)
+        animate_path(snapshot, self.displacements, self.factors, magnify, file)
