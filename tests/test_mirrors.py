@@ -65,7 +65,7 @@ MODELS = {
     "a plate across the plane": (lambda: roof(points=PROFILE, elements=(4, 1)), 2),
     "unlike torsion": (lambda: edge_beams(fem.Section(**PLAIN), fem.Section(**PLAIN | {"J": 0.0101})), 2),
     "unlike Wagner terms": (lambda: edge_beams(fem.Section(**PLAIN), fem.Section(**PLAIN, wagner=(0, 0.01, 0))), 2),
-    "a raised load": (lambda: changed(lambda m: [m.point_load(n, (0, 0, -1), height=n / 99) for n in (72, 216)]), 2),
+    "a raised load": (lambda: changed(lambda m: [m.point_load(n, (0, 0, -1), height=n / 99) for n in (76, 212)]), 2),
     "a stray support": (lambda: changed(lambda model: model.fix(40, "uz")), 1),
 }
 

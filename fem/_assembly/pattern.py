@@ -11,7 +11,7 @@ from elements._types import Array
 
 @kernel
 def _find_runs(starts: Array, uses: Array, out: Array) -> None:
-    """For the first of consecutive unknowns that the same elements use, such as a node's, count them; 0 for the rest."""
+    """At the first of consecutive unknowns that the same elements use, such as a node's, count them."""
     first = 0
     for row in range(len(out)):
         count = starts[row + 1] - starts[row]

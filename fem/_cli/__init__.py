@@ -12,6 +12,7 @@ import click
 
 import fem
 from fem._cli.masonry import masonry
+from fem._cli.path import path
 from fem._cli.sweep import sweep
 
 
@@ -39,6 +40,7 @@ def main() -> None:
 
 
 main.add_command(masonry)
+main.add_command(path)
 main.add_command(sweep)
 
 

@@ -1,10 +1,11 @@
 """The nonlinear analyses that users call."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elements._types import Array
 from fem import _checks as checks
@@ -56,7 +57,8 @@ def path(
 
     The path ends at ``max_factor``, where a node has moved by ``max_displacement``, or at critical point number
     ``max_critical``. If neither of the first two is given, they are twice the linear factor and a quarter of the
-    structure's size, and the third is 3. ``branch=n`` leaves the path at its nth bifurcation, and ``-n`` leaves it the other way.
+    structure's size, and the third is 3. ``branch=n`` leaves the path at its nth bifurcation, and ``-n`` leaves it the
+    other way.
 
     ``imperfection`` is the largest displacement of the first buckling mode, a mapping from the numbers of modes to
     theirs, or a function of x, y, z that returns three displacements. ``tol`` refines the mesh until the first
@@ -110,7 +112,7 @@ def path(
 @checks.keywords
 def knockdown(
     model: Model,
-    amplitudes: Sequence[float],
+    amplitudes: ArrayLike,
     imperfection: Imperfection = 1.0,
     tol: float | None = None,
     reverse: bool = False,

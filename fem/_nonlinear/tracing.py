@@ -85,7 +85,7 @@ class Tracer:
 
     def _advance(self) -> None:
         """Take one step, shortening it until it holds."""
-        newton, plan = self._newton, self._plan
+        plan = self._plan
         self._step = min(self._step, plan.step, 2 * plan.step / self._reach(self._heading))
         while True:
             try:
@@ -146,10 +146,10 @@ class Tracer:
         """Those in this step, as far as the plan needs them."""
         found: list[Critical] = []
         start, step = self._point, self._newton.length(end.place - self._point.place)
-        if self._newton.heading(end, self._heading)[-1] * self._heading[-1] < 0 and start.negatives == end.negatives:
+        turned = self._newton.heading(end, self._heading)[-1] * self._heading[-1] < 0
+        if turned and start.negatives == end.negatives and step > 1e-2 * self._plan.step:
             # Either two changes cancel, or a branch crosses the path that it left. A short step tells which.
-            if step > 1e-2 * self._plan.step:
-                raise Diverged("the path turns too sharply to follow")
+            raise Diverged("the path turns too sharply to follow")
         while start.negatives != end.negatives and len(self.trace.events) + len(found) < self._plan.max_critical:
             found.append(first_critical(self._newton, start, end, step))
             start = found[-1].beyond

@@ -55,7 +55,8 @@ def animate_path(snapshot: Snapshot, displacements: Array, factors: Array, magni
 def _animate(snapshot: Snapshot, frames: list[tuple[Array, str]], large: bool, file: Any) -> None:
     from PIL import Image
 
-    images, places = [], np.concatenate([snapshot.points + motion[:, :3] for motion, _ in frames])
+    images: list[Any] = []
+    places = np.concatenate([snapshot.points + motion[:, :3] for motion, _ in frames])
     bounds = np.column_stack([places.min(axis=0), places.max(axis=0)]).ravel()
     with open_plotter(off_screen=True, window_size=[800, 500]) as plotter:
         for motion, caption in frames:

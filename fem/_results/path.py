@@ -126,7 +126,7 @@ class PathResult:
 
     @checks.keywords
     def deflection(self, node: Target | None = None, dof: str | None = None) -> Array:
-        """One displacement at each step. Among several nodes, or without a ``dof``, it is the one that goes furthest."""
+        """One displacement at each step. Among several nodes, or without a ``dof``, the one that goes furthest."""
         return self.displacements[:, *self._watched(node, dof)]
 
     def state(self, step: int) -> StaticResult:

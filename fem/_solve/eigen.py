@@ -66,7 +66,7 @@ def solve_dense(pencil: Pencil, count: int) -> Spectrum | None:
     if failed:
         return None
     values, vectors = values[:most], lapack.dtrtrs(root, vectors, lower=True, trans=True)[0]
-    factors = -1 / values[values < -max(1 / pencil.limit, np.linalg.norm(standard) / NOISE_RATIO)]
+    factors = -1 / values[values < -max(1 / pencil.limit, float(np.linalg.norm(standard)) / NOISE_RATIO)]
     if len(factors) < count:
         raise TooFewModes(len(factors))
     shift = factors[count - 1] * (1 + _MARGIN)
