@@ -14,16 +14,19 @@ from benchmarks.cases import SLENDER, UNIT, Case, member, surface
 from fem.classical import CourbonArch
 
 
-def hinged_roof(thickness: float, counts: tuple[int, int] = (2, 2), order: int = 5) -> fem.Model:
-    """A quarter of the roof of Sze, Liu and Lo (2004), under a quarter of a unit force at node 0."""
+def hinged_roof(thickness: float, counts: tuple[int, int] = (2, 2), order: int = 5, drilling: str = "rz") -> fem.Model:
+    """A quarter of the roof of Sze, Liu and Lo (2004), under a quarter of a unit force at node 0.
+
+    CalculiX stiffens wrongly where a rotation about the normal is held, so it needs ``drilling=""``.
+    """
 
     def at(u: Any, v: Any) -> Any:
         return 254 * u, 2540 * np.sin(0.1 * v), 2540 * np.cos(0.1 * v)
 
     model, nodes = surface(at, counts, order, thickness, fem.Material(E=3102.75, nu=0.3))
     model.fix(nodes[-1], "pinned")
-    model.fix(nodes[0], "uy rx rz")
-    model.fix(nodes[:, 0], "ux ry rz")
+    model.fix(nodes[0], f"uy rx {drilling}")
+    model.fix(nodes[:, 0] if drilling else nodes[:-1, 0], f"ux ry {drilling}")
     model.point_load(0, (0, 0, -0.25))
     return model
 

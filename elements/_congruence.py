@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elements._jit import kernel
+from elements._jit import in_parallel, kernel
 from elements._types import Array
 
 _SAME = 1e-12
@@ -17,6 +17,21 @@ def _keep_close(values: Array, leaders: Array) -> None:
             size, gap = size + abs(values[e, k]), gap + abs(values[e, k] - values[leaders[e], k])
         if not gap <= _SAME * size:
             leaders[e] = e
+
+
+@kernel
+def _copy_rows(start: int, stop: int, values: Array, places: Array, out: Array) -> None:
+    for e in range(start, stop):
+        own, source = out[e], values[places[e]]
+        for k in range(len(own)):
+            own[k] = source[k]
+
+
+def spread(values: Array, places: Array) -> Array:
+    """values[places], on threads, since most of the time goes into touching fresh memory."""
+    out = np.empty((len(places), values[0].size))
+    in_parallel(_copy_rows, len(out), 10 * out.shape[1], values.reshape(len(values), -1), places, out)
+    return out.reshape(len(places), *values.shape[1:])
 
 
 def congruent(*properties: Array) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FLOPS_WORTH_A_THREAD = 2e6
+_FLOPS_WORTH_A_THREAD = 4e6
 _FLOPS_BETWEEN_INTERRUPTS = 2e9
 _OPTIONS: dict[str, Any] = {
     "nogil": True,

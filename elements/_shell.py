@@ -7,7 +7,7 @@ import numpy as np
 
 from elements import _shell_kernels as kernels
 from elements._base import Elements
-from elements._congruence import congruent
+from elements._congruence import congruent, spread
 from elements._jit import in_parallel
 from elements._shapes import Shape
 from elements._shell_geometry import measure
@@ -81,7 +81,7 @@ class Shells(Elements):
         kinds, places = congruent(self.block.positions, self.block.directors, self.block.roots)
         if len(kinds) == len(places):
             return self._elastic(np.empty((0, 0, 0)), self._size)
-        return self.take(kinds)._elastic(np.empty((0, 0, 0)), self._size)[places]
+        return spread(self.take(kinds)._elastic(np.empty((0, 0, 0)), self._size), places)
 
     def stresses(self, displacements: Array) -> Array:
         return self.stresses_of_several(displacements[:, :, None])[0]

@@ -15,7 +15,7 @@ from fem._assembly.system import System
 from fem._errors import InputError, warn
 from fem._model.conditions import PRELOAD
 from fem._model.model import LoadChoice, Model
-from fem._refine.ladders import is_too_coarse, ladder_for
+from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
 from fem._results.buckling import Result
 from fem._results.snapshot import take_snapshot
 from fem._results.static import StaticResult
@@ -30,7 +30,6 @@ from fem._solve.statics import State, reactions, solve_states
 from fem._solve.threads import single_threaded_blas
 
 MAX_DOFS = 300_000
-_ROUGH_TOL = 1e-2
 _NOTABLE_STRAIN, _NOTABLE_ROUND_OFF = 0.05, 1e-3
 
 
@@ -69,9 +68,7 @@ def buckle(
     with single_threaded_blas():
         if tol is None:
             return _without_estimate(Problem(model, [factors], settings).solve(), factors, settings, max_dofs)
-        if not 1e-12 <= checks.positive("tol", tol) < 1:
-            raise InputError(f"tol is a relative error, from 1e-12 to below 1, not {tol!r}")
-        settings = replace(settings, tolerance=min(max(1e-3 * tol, 1e-14), 1e-6))
+        settings = replace(settings, tolerance=min(max(1e-3 * checks.tolerance(tol), 1e-14), 1e-6))
         refined = refine(ladder_for(model), factors, settings, tol, max_dofs)
         return _result(refined.solution, settings, refined.errors)
 
@@ -195,7 +192,7 @@ def _static_result(system: System, state: State) -> StaticResult:
 
 def _without_estimate(solution: Solution, load: Factors, settings: Settings, max_dofs: int) -> Result:
     if is_too_coarse(solution, settings.modes):
-        solution = refine(ladder_for(solution.system.mesh.model), load, settings, _ROUGH_TOL, max_dofs).solution
+        solution = refine(ladder_for(solution.system.mesh.model), load, settings, ROUGH_TOL, max_dofs).solution
     noise = solution.round_off(settings.modes).max()
     if noise > _NOTABLE_ROUND_OFF:
         warn(f"the stiffness is so ill-conditioned that round-off may change the factors by {noise:.1%}")

@@ -33,6 +33,13 @@ def changed(change):
     return model
 
 
+def raised(heights):
+    model = vault(**MESH)
+    for (row, column), height in heights.items():
+        model.point_load(17 * row + column, (0, 0, -1), height=height)
+    return model
+
+
 def edge_beams(left, right):
     def add(model):
         for name, section in (("left", left), ("right", right)):
@@ -65,7 +72,8 @@ MODELS = {
     "a plate across the plane": (lambda: roof(points=PROFILE, elements=(4, 1)), 2),
     "unlike torsion": (lambda: edge_beams(fem.Section(**PLAIN), fem.Section(**PLAIN | {"J": 0.0101})), 2),
     "unlike Wagner terms": (lambda: edge_beams(fem.Section(**PLAIN), fem.Section(**PLAIN, wagner=(0, 0.01, 0))), 2),
-    "a raised load": (lambda: changed(lambda m: [m.point_load(n, (0, 0, -1), height=n / 99) for n in (76, 212)]), 2),
+    "loads at unlike heights": (lambda: raised({(2, 2): 1, (2, 14): 1, (14, 2): 2, (14, 14): 2}), 2),
+    "a raised load in a plane": (lambda: raised({(2, 8): 1, (14, 8): 1}), 2),
     "a stray support": (lambda: changed(lambda model: model.fix(40, "uz")), 1),
 }
 

@@ -8,6 +8,7 @@ import click
 from benchmarks.cases import CASES
 from benchmarks.classical import _convergence, _courbon, _folded_plates, _masonry, _trusses, _vaults
 from benchmarks.classical._rows import Row, Section
+from benchmarks.paths import PATH_CASES
 
 _ROOT = Path(__file__).parents[2]
 _PREFACE = """# Verification
@@ -28,11 +29,9 @@ def main(quick: bool, out: Path | None) -> None:
     folder = out or _ROOT / ("out" if quick else "docs")
     sources = _courbon, _folded_plates, _vaults, _masonry, _trusses
     sections = [section for paper in sources for section in paper.sections(quick)]
-    rows = [
-        Row(f"{case.name} ({case.source})", case.expected, fe=case.compute(), fe_tolerance=case.tolerance)
-        for case in CASES
-    ]
-    sections.append(Section("Classical and published cases", "The models are in `benchmarks/cases.py`.", rows))
+    for title, module, cases in (("Linear cases", "cases", CASES), ("Nonlinear paths", "paths", PATH_CASES)):
+        rows = [Row(f"{c.name} ({c.source})", c.expected, fe=c.compute(), fe_tolerance=c.tolerance) for c in cases]
+        sections.append(Section(title, f"The models are in `benchmarks/{module}.py`.", rows))
     tables = "\n\n".join(map(str, sections))
     click.echo(tables)
     (folder / "images").mkdir(parents=True, exist_ok=True)

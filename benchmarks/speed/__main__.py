@@ -9,6 +9,7 @@ import time
 import timeit
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fem
+from benchmarks import paths
 from benchmarks.classical import _courbon, _vaults
 from benchmarks.classical._folded_plates import CONCRETE, PROFILE
 from benchmarks.speed import _peers
@@ -63,11 +65,16 @@ def _race(name: str, folder: Path, axes: Any) -> list[str]:
         return _peers.calculix(folder / "a.inp")
 
     _require(ours(), converged, _TOL)
-    own = [(_best(partial(ours, tol)), np.abs(ours(tol) / converged - 1).max()) for tol in (1e-2, _TOL, 1e-3)]
+    own = [(_best(partial(ours, tol), 5), np.abs(ours(tol) / converged - 1).max()) for tol in (1e-2, _TOL, 1e-3)]
     axes.loglog(*zip(*own, strict=True), "o-", label="vaultfem")
     peers: list[Any] = [
         ("CalculiX", 5, (8, 12, 16, 20, 24, 32, 40, 48, 64), in_calculix),
-        ("pyfe3d", 20, (40, 80, 120, 160), lambda counts: _peers.pyfe3d(build(elements=counts, order=1), _MODES)),
+        (
+            "pyfe3d",
+            20,
+            (40, 60, 80, 100, 120, 160, 240),
+            lambda counts: _peers.pyfe3d(build(elements=counts, order=1), _MODES),
+        ),
     ]
     rows = []
     for peer, required, sizes, solve in peers:
@@ -75,20 +82,45 @@ def _race(name: str, folder: Path, axes: Any) -> list[str]:
         for along in sizes:
             counts = along, round(aspect * along)
             factors, seconds = solve(counts)[:2]
+            if seconds < 3:
+                seconds = min(seconds, solve(counts)[1])
             runs.append((seconds, np.abs(factors[:_MODES] / converged - 1).max()))
-            if runs[-1][1] <= _TOL or (peer == "pyfe3d" and runs[-1][1] > runs[0][1]):
+            if runs[-1][1] <= _TOL or (peer == "pyfe3d" and runs[-1][1] > 2 * min(run[1] for run in runs)):
                 break
         best = int(np.argmin([error for _, error in runs]))
         (seconds, error), counts = runs[best], (sizes[best], round(aspect * sizes[best]))
         axes.loglog(*zip(*runs, strict=True), "o-", label=peer)
         detail = f"{own[1][0]:.2f} s against {seconds:.2f} s on {counts[0]} x {counts[1]}"
         if error > _TOL:
-            detail += f", its best mesh, where it is still {error:.2%} off; finer ones were worse"
+            detail += (
+                f", its best mesh, where it is still {error:.2%} off; finer ones gave false modes or were not tried"
+            )
         rows.append(_row(f"Four modes to 0.3 %, {name}, against {peer}", seconds / own[1][0], required, "x", detail))
     axes.axhline(_TOL, color="0.6", linestyle=":")
     axes.set(title=name, xlabel="seconds")
     axes.tick_params(which="minor", labelbottom=False)
     return rows
+
+
+def _limit_point(folder: Path) -> str:
+    """Each program gets its quickest mesh, and CalculiX its quickest increments, that put the peak within 1 %."""
+    converged = paths.roof_peak(12.7)
+
+    def ours(order: int) -> float:
+        return float(fem.path(paths.hinged_roof(12.7, (1, 1), order), max_critical=1).factors[-1])
+
+    own = min(_best(partial(ours, order), 5) for order in (2, 3, 4) if abs(ours(order) / converged - 1) <= 0.01)
+    runs = []
+    for count, increments in product((1, 2, 3, 4), (2, 3, 4)):
+        solve = partial(
+            _peers.calculix_peak, paths.hinged_roof(12.7, (count, count), 2, ""), folder / "a.inp", 13, increments
+        )
+        quarter, seconds = min((solve() for _ in range(3)), key=lambda run: run[1])
+        if abs(4 * quarter / converged - 1) <= 0.01:
+            runs.append((seconds, count, increments))
+    seconds, count, increments = min(runs)
+    detail = f"{own:.3f} s against {seconds:.3f} s on {count} x {count} in {increments} increments"
+    return _row("The thick hinged roof to its limit load within 1 %, against CalculiX", seconds / own, 3, "x", detail)
 
 
 def _command(*words: Any, **environment: str) -> tuple[float, str]:
@@ -134,32 +166,32 @@ def _other_measures(folder: Path) -> list[str]:
 
 def _growth(time_limit: float) -> tuple[list[str], list[str]]:
     table, rows = [], []
-    for solver in ("pardiso", "scipy"):
+    for solver, shape in (("pardiso", "mirrored"), ("scipy", "mirrored"), ("pardiso", "unsymmetric")):
         for size in (10_000, 100_000, 300_000, 1_000_000):
-            words = [sys.executable, "-m", "benchmarks.speed._scaling", str(size), solver]
+            words = [sys.executable, "-m", "benchmarks.speed._scaling", str(size), solver, shape]
             try:
                 run = subprocess.run(words, check=True, capture_output=True, timeout=time_limit)
             except subprocess.SubprocessError as error:
                 stopped = f"over {time_limit:g}" if isinstance(error, subprocess.TimeoutExpired) else "failed"
-                table.append(f"| {solver} | {size:,} | {stopped} | |")
+                table.append(f"| {solver}, {shape} | {size:,} | {stopped} | |")
                 continue
             dofs, seconds, peak, factor, verified = json.loads(run.stdout)
             _require(factor * verified, _VAULT_FACTOR, 1e-3)
-            table.append(f"| {solver} | {dofs:,} | {seconds:.1f} | {peak:.2f} |")
+            table.append(f"| {solver}, {shape} | {dofs:,} | {seconds:.1f} | {peak:.2f} |")
             if solver == "pardiso" and size == 1_000_000:
-                name = f"{dofs:,} unknowns, ten verified modes"
-                rows = [_row(f"{name}: time", seconds, 180, "s"), _row(f"{name}: memory", peak, 12, "GB")]
+                name = f"{dofs:,} unknowns, {shape}, ten verified modes"
+                rows += [_row(f"{name}: time", seconds, 180, "s"), _row(f"{name}: memory", peak, 12, "GB")]
     return rows, table
 
 
 @click.command(help=__doc__)
-@click.option("--time-limit", default=180.0, show_default=True, help="Seconds allowed for each large solve.")
+@click.option("--time-limit", default=300.0, show_default=True, help="Seconds allowed for each large solve.")
 def main(time_limit: float) -> None:
     docs, figure = Path(__file__).parents[2] / "docs", Figure(figsize=(10, 3.5), layout="constrained")
     panels = figure.subplots(1, 3, sharey=True)
     with tempfile.TemporaryDirectory() as folder:
         rows = [row for name, axes in zip(_STRUCTURES, panels, strict=True) for row in _race(name, Path(folder), axes)]
-        rows += _other_measures(Path(folder))
+        rows += [_limit_point(Path(folder)), *_other_measures(Path(folder))]
     click.echo("\n".join(rows))
     panels[0].set(ylabel="worst error of four factors")
     panels[0].legend()
@@ -177,7 +209,8 @@ def main(time_limit: float) -> None:
         *largest,
         "\n![Error against time](images/speed.png)\n",
         "## Growth with size\n",
-        "Ten verified modes of the reference vault, in elements of order 4.\n",
+        "Ten verified modes of the reference vault, in elements of order 4. Its two mirror planes let a quarter stand",
+        "for the whole; the unsymmetric rows have a load that breaks both.\n",
         "| Solver | Unknowns | Seconds | Peak GB |\n|---|---|---|---|",
         *growth,
         "\nA model that cannot fit in memory is refused before assembly. Long solves report their stages on the logger",

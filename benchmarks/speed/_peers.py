@@ -76,6 +76,7 @@ def pyfe3d(model: fem.Model, modes: int) -> tuple[Array, float, float]:
     )
     for index, cell in enumerate(cells):
         quad = Quad4(probe)
+        quad.drilling_model = 1  # nearer the answer than its default on all three roofs
         quad.c1, quad.c2, quad.c3, quad.c4 = (6 * node for node in cell)
         quad.init_k_KC0, quad.init_k_KG = index * data.KC0_SPARSE_SIZE, index * data.KG_SPARSE_SIZE
         quad.update_rotation_matrix(points)

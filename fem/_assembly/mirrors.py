@@ -54,14 +54,20 @@ def find_mirrors(system: System, loadings: list[Loading]) -> list[Mirror]:
     for axis in range(3):
         low, high = mesh.points[:, axis].min(), mesh.points[:, axis].max()
         mirror = _mirror(system, nodes, axis, (low + high) / 2) if high - low > 1e-6 * mesh.size else None
-        if mirror is not None and all(_is_mirrored(system, load, mirror, motion) for load in loadings):
+        if mirror is not None and all(_is_mirrored(system, load, mirror) for load in loadings):
             partners = _match(np.concatenate(centres), axis, (low + high) / 2, mesh.size)
             if partners is not None:
                 candidates.append((mirror, partners))
     if not candidates:
         return []
     motions = np.column_stack([motion, *(mirror.reflect(motion) for mirror, _ in candidates)])
-    own, *reflected = np.concatenate([_signature(block, motions) for block in mesh.blocks], axis=1)
+    own, *reflected = np.concatenate(
+        [
+            _signature(block, motions, [load.stiffness.get(index) for load in loadings])
+            for index, block in enumerate(mesh.blocks)
+        ],
+        axis=1,
+    )
     return [
         mirror
         for (mirror, partners), image in zip(candidates, reflected, strict=True)
@@ -114,22 +120,15 @@ def _mirror(system: System, keys: Array, axis: int, plane: float) -> Mirror | No
     return Mirror(images, signs, free_images, signs[constraints.free], shares)
 
 
-def _is_mirrored(system: System, loading: Loading, mirror: Mirror, motion: Array) -> bool:
-    constraints = system.constraints
-    pairs = [(loading.forces.ravel(), loading.forces.ravel())]
-    if loading.stiffness:
-        stiffness = system.operator([loading.stiffness.get(index) for index in range(len(system.mesh.blocks))])
-        pairs.append((stiffness.forces(motion), stiffness.forces(mirror.reflect(motion))))
+def _is_mirrored(system: System, loading: Loading, mirror: Mirror) -> bool:
+    constraints, given = system.constraints, loading.forces.ravel()
     levers = np.where(constraints.free % STRIDE < 3, 1.0, 1e-2 * system.mesh.size)
-    for own, other in pairs:
-        forces, image = constraints.reduce(own) / levers, constraints.reduce(mirror.reflect(other)) / levers
-        if np.abs(forces - image).sum() > _SAME_VALUE * np.abs(forces).sum():
-            return False
-    return True
+    forces, image = constraints.reduce(given) / levers, constraints.reduce(mirror.reflect(given)) / levers
+    return bool(np.abs(forces - image).sum() <= _SAME_VALUE * np.abs(forces).sum())
 
 
-def _signature(block: Block, motions: Array) -> Array:
-    """For each motion and element, the size of each stress resultant, which no choice of local signs changes."""
+def _signature(block: Block, motions: Array, load_stiffness: list[Array | None]) -> Array:
+    """For each motion and element, the size of each stress resultant and of the change in each loading."""
     elements, own = block.elements, motions[block.dofs]
     if isinstance(elements, Shells):
         stresses = elements.stresses_of_several(own)
@@ -137,6 +136,9 @@ def _signature(block: Block, motions: Array) -> Array:
         stresses = np.array([elements.stresses(np.ascontiguousarray(one)) for one in np.moveaxis(own, 2, 0)])
     if isinstance(elements, Beams):
         stresses = np.concatenate([stresses, (stresses * elements.sections.wagner).sum(axis=3, keepdims=True)], axis=3)
-    signature = np.zeros((*stresses.shape[:2], 9))
+    signature = np.zeros((*stresses.shape[:2], 9 + len(load_stiffness)))
     signature[..., : stresses.shape[3]] = np.einsum("meqk,meqk->mek", stresses, stresses)
+    for column, matrices in enumerate(load_stiffness, 9):
+        if matrices is not None:
+            signature[..., column] = ((matrices @ own) ** 2).sum(axis=1).T
     return signature

@@ -24,27 +24,40 @@ def _find_runs(starts: Array, uses: Array, out: Array) -> None:
 
 
 @kernel
-def _connect(
-    starts: Array, uses: Array, bounds: Array, numbers: Array, runs: Array, upper: bool, ends: Array, out: Array
-) -> None:
-    """Advance ends[row] once for each column of the row, and list the columns in out unless it is empty.
-
-    Visiting the columns in order, each through the elements that use it, leaves every row sorted.
-    """
-    size = len(ends)
-    last = np.full(size, -1)
+def _link_runs(starts: Array, uses: Array, bounds: Array, numbers: Array, runs: Array, upper: bool) -> Array:
+    """The pairs (links, 2) of runs that share an element, by their first unknowns, in the order of the second."""
+    size, count = len(runs), 0
+    last, links = np.full(size, -1), np.empty((8 * size, 2), dtype=np.int32)
     for column in range(size):
         for use in range(starts[column], starts[column + 1] if runs[column] else 0):
-            for place in range(bounds[uses[use]], bounds[uses[use] + 1]):
-                first = numbers[place]
-                if first < size and runs[first] and last[first] != column and (first <= column or not upper):
-                    last[first] = column
-                    for row in range(first, first + runs[first]):
-                        lowest = max(row, column) if upper else column
-                        count = column + runs[column] - lowest
-                        for step in range(count if len(out) else 0):
-                            out[ends[row] + step] = lowest + step
-                        ends[row] += count
+            place, end = bounds[uses[use]], bounds[uses[use] + 1]
+            if count + end - place > len(links):
+                longer = np.empty((2 * len(links) + end - place, 2), dtype=np.int32)
+                for link in range(count):
+                    longer[link, 0], longer[link, 1] = links[link, 0], links[link, 1]
+                links = longer
+            for row in numbers[place:end]:
+                if row < size and runs[row] and last[row] != column and (row <= column or not upper):
+                    last[row], links[count, 0], links[count, 1] = column, row, column
+                    count += 1
+    return links[:count]
+
+
+@kernel
+def _list_columns(start: int, stop: int, links: Array, runs: Array, upper: bool, indptr: Array, out: Array) -> None:
+    """Fill the rows of the runs that begin in this range. The order of the links leaves every row sorted."""
+    filled = np.zeros(stop - start, dtype=np.int32)
+    for link in range(len(links)):
+        row, column = links[link, 0], links[link, 1]
+        if start <= row < stop:
+            for step in range(runs[column]):
+                out[indptr[row] + filled[row - start] + step] = column + step
+            filled[row - start] += runs[column]
+    for row in range(start, stop):
+        for step in range(1, runs[row]):
+            own, first = out[indptr[row + step] : indptr[row + step + 1]], out[indptr[row] + step * upper :]
+            for entry in range(len(own)):
+                own[entry] = first[entry]
 
 
 @kernel
@@ -64,29 +77,32 @@ def _add_rows(
     places: Array,
     numbers: Array,
     matrices: Array,
+    runs: Array,
     upper: bool,
     indptr: Array,
     indices: Array,
     data: Array,
 ) -> None:
-    """Row by row, so that threads never write to the same entry and the sums have a fixed order.
-
-    Unsigned indices spare the check for negative ones.
-    """
+    """Run by run, so that threads never write to the same entry and the sums have a fixed order."""
     size, width = len(indptr) - 1, numbers.shape[1]
-    position = np.zeros(size, dtype=np.uint32)
-    for row in range(start, stop):
-        if starts[row] == starts[row + 1]:
+    position, offsets = np.zeros(size + 1, dtype=np.int32), np.zeros(width, dtype=np.int32)
+    for first in range(start, stop):
+        if not runs[first] or starts[first] == starts[first + 1]:
             continue
-        for entry in range(indptr[row], indptr[row + 1]):
-            position[np.uint32(indices[entry])] = entry
-        lowest = row if upper else 0
-        for use in range(starts[row], starts[row + 1]):
-            element, local = divmod(np.uint32(places[use]), np.uint32(width))
+        for entry in range(indptr[first], indptr[first + 1]):
+            position[indices[entry]] = entry - indptr[first]
+        for use in range(starts[first + 1] - starts[first]):
+            element = places[starts[first] + use] // width
             for other in range(width):
                 column = numbers[element, other]
-                if lowest <= column < size:
-                    data[position[np.uint32(column)]] += matrices[element, local, other]
+                offsets[other] = position[column] if first * upper <= column < size else -1
+            for step in range(runs[first]):
+                local, skipped = places[starts[first + step] + use] - element * width, step * upper
+                base = indptr[first + step] - skipped
+                for other in range(width):
+                    if offsets[other] >= skipped:
+                        # An unsigned index spares the check for a negative one.
+                        data[np.uint64(base + offsets[other])] += matrices[element, local, other]
 
 
 def _places(numbers: Array, size: int) -> tuple[Array, Array]:
@@ -111,21 +127,22 @@ class Pattern:
         widths = np.repeat([numbers.shape[1] for numbers in blocks], [len(numbers) for numbers in blocks])
         starts, places = self._places[0] if len(blocks) == 1 else _places(flat, size)
         owners = np.repeat(np.arange(len(widths)), widths)[places]
-        runs = np.zeros(size, dtype=np.int64)
+        self._runs = runs = np.zeros(size, dtype=np.int64)
         _find_runs(starts, owners, runs)
-        arguments = starts, owners, np.concatenate([[0], np.cumsum(widths)]), flat, runs, upper
-        self.indptr = np.zeros(size + 1, dtype=np.int32)
-        _connect(*arguments, self.indptr[1:], np.empty(0, dtype=np.int32))
-        np.cumsum(self.indptr, out=self.indptr)
+        links = _link_runs(starts, owners, np.concatenate([[0], np.cumsum(widths)]), flat, runs, upper)
+        firsts = np.repeat(np.arange(size), runs)
+        lengths = np.bincount(links[:, 0], runs[links[:, 1]], size)[firsts] - upper * (np.arange(size) - firsts)
+        self.indptr = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
         self.indices = np.empty(self.indptr[-1], dtype=np.int32)
-        _connect(*arguments, self.indptr[:-1].copy(), self.indices)
+        arguments = links, runs, upper, self.indptr, self.indices
+        in_parallel(_list_columns, size, 10 * len(self.indices) / max(size, 1), *arguments)
 
     def assemble(self, matrices: Sequence[Array | None]) -> sparse.csr_array:
         """The sum of element matrices (e, d, d), one array or None for each block."""
         data = np.zeros(len(self.indices))
         for numbers, (starts, places), block in zip(self._blocks, self._places, matrices, strict=True):
             if block is not None and self._size:
-                arguments = starts, places, numbers, block, self._upper, self.indptr, self.indices, data
+                arguments = starts, places, numbers, block, self._runs, self._upper, self.indptr, self.indices, data
                 in_parallel(_add_rows, self._size, 10 * block.size / self._size, *arguments)
         matrix = sparse.csr_array((data, self.indices, self.indptr), shape=(self._size, self._size))
         matrix.has_canonical_format = True

@@ -1,5 +1,7 @@
 """The `vaultfem` command. Nothing heavy is imported until a model has to be solved."""
 
+import atexit
+import gc
 import json
 import math
 import sys
@@ -37,6 +39,9 @@ class _Commands(click.Group):
 @click.version_option(package_name="vaultfem")
 def main() -> None:
     """Verified buckling loads of arches, folded plates and vaults."""
+    # Imports and decks make many objects and no garbage; searching them would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 main.add_command(masonry)

@@ -90,7 +90,7 @@ class Search:
         """Get first estimates from the factorisation that is already at hand, and from any likely vectors."""
         if start is not None:
             self.space.extend(*start)
-        self.space.converge(unshifted, self._count, 1e-4, steps=12)
+        self.space.converge(unshifted, self._count, 1e-3, steps=12)
 
     def finish(self, guess: float = np.inf) -> Spectrum:
         """``guess`` is an estimate of the last factor, for a search that has not explored."""
