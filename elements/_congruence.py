@@ -36,6 +36,8 @@ def spread(values: Array, places: Array) -> Array:
 
 def congruent(*properties: Array) -> tuple[Array, Array]:
     """One element of each kind, and for every element its place among those. Each property has the shape (e, ...)."""
+    if len(properties[0]) == 1:
+        return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
     tables = [np.ascontiguousarray(values).reshape(len(values), -1) for values in properties]
     keys = sum(table @ np.cos(np.arange(table.shape[1]) ** 2 + 1.0) / np.abs(table[0]).sum() for table in tables)
     order = np.argsort(keys)

@@ -10,38 +10,47 @@ from fem._errors import FemError, FemWarning, InputError, MechanismError, NoBuck
 
 if TYPE_CHECKING:
     from fem import classical, parametric, structures
-    from fem._analysis import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
+    from fem._analysis.linear import Matrices, buckle, buckle_cases, matrices, static, static_cases, stiffness_matrix
+    from fem._analysis.nonlinear import knockdown, path
     from fem._io.deck.writer import write_deck
     from fem._io.reading import read
-    from fem._io.result_file import load
     from fem._model.material import Material
     from fem._model.model import Model
     from fem._model.section import Section
     from fem._model.shell_section import ShellSection
-    from fem._nonlinear.analysis import knockdown, path
-    from fem._results.buckling import Result
+    from fem._results.buckling import Result, load
     from fem._results.path import CriticalPoint, PathResult
     from fem._results.static import StaticResult
+    from fem._results.thrust import BeamThrustLine
     from fem.parametric import sweep
 
 _SUBPACKAGES = ("classical", "parametric", "structures")
 _HOMES = {
-    "_analysis": ("Matrices", "buckle", "buckle_cases", "matrices", "static", "static_cases", "stiffness_matrix"),
+    "_analysis.linear": (
+        "Matrices",
+        "buckle",
+        "buckle_cases",
+        "matrices",
+        "static",
+        "static_cases",
+        "stiffness_matrix",
+    ),
     "_io.deck.writer": ("write_deck",),
     "_io.reading": ("read",),
-    "_io.result_file": ("load",),
     "_model.material": ("Material",),
     "_model.model": ("Model",),
     "_model.section": ("Section",),
     "_model.shell_section": ("ShellSection",),
-    "_nonlinear.analysis": ("knockdown", "path"),
+    "_analysis.nonlinear": ("knockdown", "path"),
     "_results.path": ("CriticalPoint", "PathResult"),
-    "_results.buckling": ("Result",),
+    "_results.buckling": ("Result", "load"),
     "_results.static": ("StaticResult",),
+    "_results.thrust": ("BeamThrustLine",),
     "parametric": ("sweep",),
 }
 
 __all__ = [
+    "BeamThrustLine",
     "CriticalPoint",
     "FemError",
     "FemWarning",

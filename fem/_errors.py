@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent)
@@ -33,3 +35,12 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, FemWarning, stacklevel=level)
+
+
+@contextmanager
+def located(place: str, unless: str | None = None) -> Iterator[None]:
+    """Put the place in front of the message of any InputError, unless it holds this text already."""
+    try:
+        yield
+    except InputError as error:
+        raise error if unless and unless in str(error) else InputError(f"{place}: {error}") from None

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 from structures import CONCRETE, arch, vault
 
+import elements
 import fem
 from benchmarks.cases import SLENDER
 
@@ -60,3 +62,21 @@ def sideways_load():
 def test_error_names_the_cause(act, message):
     with pytest.raises(fem.FemError, match=message):
         act()
+
+
+@pytest.mark.parametrize(
+    ("matrices", "node_dofs", "message"),
+    [
+        (np.eye(6), 3, r"shape \(1, 6, 6\)"),
+        (np.full((1, 6, 6), np.nan), 3, "NaN"),
+        (np.tril(np.ones((1, 6, 6))), 3, "symmetric"),
+        (np.ones((1, 6, 6)), None, "node_dofs"),
+    ],
+)
+def test_a_faulty_element_from_outside(matrices, node_dofs, message):
+    methods = dict.fromkeys(("stiffness", "stresses", "geometric_stiffness"), lambda *given: matrices)
+    kind = type("Faulty", (elements.Elements,), methods | {"node_dofs": node_dofs, "resultant_names": ()})
+    model = arch()
+    model.add_elements([(0, 8)], elements.line(1), lambda coordinates: kind(elements.line(1), coordinates))
+    with pytest.raises(fem.InputError, match=message):
+        fem.buckle(model)

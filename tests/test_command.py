@@ -108,3 +108,22 @@ def test_runs_where_no_cache_can_be_written():
     code += "from benchmarks.cases import column; print(column('pinned', 'uz'))"
     outcome = python(code, PYTHONPATH=str(Path(__file__).parents[1]))
     assert float(outcome.stdout) == pytest.approx(np.pi**2, rel=1e-4), outcome.stderr
+
+
+def test_path_writes_its_table_picture_and_animation(tmp_path):
+    import pandas as pd
+    from PIL import Image
+
+    (tmp_path / "a.toml").write_text(ARCH)
+    files = {"--csv": tmp_path / "a.csv", "--plot": tmp_path / "a.png", "--animate": tmp_path / "a.gif"}
+    words = "path", tmp_path / "a.toml", "--imperfection", 0.1, "--max-critical", 1, "--node", "crown", "--dof", "ux"
+    outcome = run(*words, "--json", *(word for pair in files.items() for word in pair))
+    answer, table = json.loads(outcome.stdout), pd.read_csv(files["--csv"])
+    expected = fem.path(fem.read(tmp_path / "a.toml"), max_critical=1, imperfection=0.1)
+    assert outcome.exit_code == 0 and "step 1:" in outcome.stderr
+    assert answer["critical_points"][0]["kind"] == table["critical"].iloc[-1] == "limit"
+    assert table["deflection"].tolist() == pytest.approx(expected.deflection("crown", "ux"))
+    assert Image.open(files["--animate"]).n_frames > 20 and np.ptp(Image.open(files["--plot"])) > 0
+    short = run(*words, "--max-steps", 2)
+    assert short.exit_code == 1 and "stopped early" in short.stdout
+    assert run("path", tmp_path / "a.toml", "--node", 999).exit_code == 2

@@ -142,3 +142,18 @@ def test_a_repeated_factor_splits_and_sizing_inverts_euler():
     assert size_for(column, "Iy", 0.3, (0.1, 2)) == pytest.approx(0.3, rel=1e-4)
     with pytest.raises(fem.FemError, match="misses 5"):
         size_for(column, "Iy", 5, (0.1, 2))
+
+
+def test_sensitivities_refuse_a_mesh_that_changes():
+    def stepped(count):
+        return fem.structures.arch(
+            1,
+            0.2,
+            section=fem.Section.rectangle(1, 0.01),
+            material=fem.Material(E=1.0),
+            load=1,
+            elements=4 if count <= 1 else 6,
+        )
+
+    with pytest.raises(fem.InputError, match="mesh changes"):
+        fem.parametric.sensitivities(stepped, {"count": 1.0})

@@ -103,11 +103,11 @@ def _race(name: str, folder: Path, axes: Any) -> list[str]:
 
 
 def _limit_point(folder: Path) -> str:
-    """Each program gets its quickest mesh, and CalculiX its quickest increments, that put the peak within 1 %."""
+    """Each program gets its quickest mesh, and its quickest steps, that put the peak within 1 %."""
     converged = paths.roof_peak(12.7)
 
     def ours(order: int) -> float:
-        return float(fem.path(paths.hinged_roof(12.7, (1, 1), order), max_critical=1).factors[-1])
+        return float(fem.path(paths.hinged_roof(12.7, (1, 1), order), max_critical=1, step=0.4).factors[-1])
 
     own = min(_best(partial(ours, order), 5) for order in (2, 3, 4) if abs(ours(order) / converged - 1) <= 0.01)
     runs = []

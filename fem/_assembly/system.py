@@ -8,10 +8,11 @@ import numpy as np
 from elements._types import Array
 from fem._assembly.constraints import OUT_OF_PLANE, Constraints, unit_directions
 from fem._assembly.loads import Loading
-from fem._assembly.mesh import STRIDE, Mesh
+from fem._assembly.mesh import STRIDE, Block, Mesh
 from fem._assembly.operator import Layout, Operator
 from fem._errors import InputError
 from fem._model.conditions import DOF_NAMES, Spring
+from fem._model.groups import CustomGroup
 from fem._model.model import Model
 
 
@@ -29,7 +30,11 @@ class System:
 
     @cached_property
     def stiffness(self) -> Operator:
-        return self.operator([block.elements.stiffness() for block in self.mesh.blocks]) + self.spring_stiffness
+        elastic = self.operator([block.elements.stiffness() for block in self.mesh.blocks])
+        for block, own in zip(self.mesh.blocks, elastic.matrices, strict=False):
+            if own is not None and isinstance(block.group, CustomGroup) and not _is_symmetric(own):
+                raise InputError(f"the stiffness of {type(block.elements).__name__} must be symmetric")
+        return elastic + self.spring_stiffness
 
     def _spring_matrices(self, spring: Spring) -> tuple[Array, Array]:
         count, ends = spring.points.shape
@@ -44,6 +49,9 @@ class System:
     def operator(self, matrices: Sequence[Array | None]) -> Operator:
         """The operator with these matrices for the mesh's blocks, and none for the springs."""
         own = [None if matrix is None else np.ascontiguousarray(matrix, dtype=float) for matrix in matrices]
+        for block, matrix in zip(self.mesh.blocks, own, strict=True):
+            if matrix is not None and isinstance(block.group, CustomGroup):
+                _check_matrices(block, matrix)
         return Operator(self.layout, [*own, *[None] * len(self.springs)])
 
     def nodal_forces(self, loading: Loading) -> Array:
@@ -79,3 +87,16 @@ class System:
             matrix = block.elements.geometric_stiffness(own, membrane_only)
             matrices.append(matrix + loading.stiffness[index] if index in loading.stiffness else matrix)
         return self.operator(matrices)
+
+
+def _is_symmetric(matrices: Array) -> bool:
+    return bool(np.abs(matrices - matrices.swapaxes(1, 2)).max() <= 1e-9 * np.abs(matrices).max())
+
+
+def _check_matrices(block: Block, matrices: Array) -> None:
+    """The kernels trust the shape of what they are given."""
+    name, wanted = type(block.elements).__name__, (*block.dofs.shape, block.dofs.shape[1])
+    if matrices.shape != wanted:
+        raise InputError(f"the matrices of {name} must have the shape {wanted}, not {matrices.shape}")
+    if not np.isfinite(matrices).all():
+        raise InputError(f"the matrices of {name} hold NaN or infinity")

@@ -27,7 +27,7 @@ def _plain(value: Any) -> Any:
 @click.option("--plot", metavar="F.png", help="Draw the stones, lines of thrust and hinges, as .png, .pdf or .svg.")
 def masonry(model: str, collapse_at: float | None, as_json: bool, plot: str | None) -> None:
     """Find whether the masonry vault, dome or wall in MODEL, a .toml file, can stand."""
-    from fem._io.toml_values import located
+    from fem._errors import located
 
     structure = fem.classical.read_masonry(model)
     with located(model):

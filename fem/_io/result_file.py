@@ -3,41 +3,57 @@
 import json
 import zipfile
 import zlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from elements import Shape
+from elements._types import Array
+from fem._atomic import replacing
 from fem._errors import InputError
-from fem._io.atomic import replacing
-from fem._results.buckling import Result
-from fem._results.snapshot import Cells, Snapshot
-from fem._results.static import StaticResult
+from fem._snapshot import Cells, Snapshot
 
 FORMAT, VERSION = "vaultfem result", 1
 
 
-def write_result(file: str | PathLike[str], result: Result) -> None:
-    static, snapshot = result.static, result.static._snapshot
+@dataclass(frozen=True, eq=False)
+class Stored:
+    snapshot: Snapshot
+    preload: Snapshot | None
+    factors: Array
+    errors: Array | None
+    modes: Array
+    displacements: Array
+    reactions: Array
+    verified: bool
+    dofs: int
+    load: dict[str, float]
+    symmetry: dict[str, list[str | None]]
+
+
+_ARRAYS, _VALUES = (
+    ("factors", "errors", "modes", "displacements", "reactions"),
+    ("verified", "dofs", "load", "symmetry"),
+)
+
+
+def write_result(file: str | PathLike[str], result: Stored) -> None:
+    snapshot = result.snapshot
     arrays: dict[str, Any] = {name: getattr(snapshot, name) for name in ("points", "original", "held", "forces")}
-    arrays |= {"factors": result.factors, "errors": result.errors, "modes": result.modes}
-    arrays |= {"displacements": static.displacements, "reactions": static.reactions}
+    arrays |= {name: getattr(result, name) for name in _ARRAYS}
     arrays |= {f"set{index}": members for index, members in enumerate(snapshot.element_sets.values())}
     for index, cells in enumerate(snapshot.cells):
         arrays |= {f"{name}{index}": getattr(cells, name) for name in ("nodes", "numbers", "axes", "outlines")}
         arrays[f"resultants{index}"] = np.array(list(cells.resultants.values()))
-    for index, cells in enumerate(result._preload.cells if result._preload else []):
+    for index, cells in enumerate(result.preload.cells if result.preload else []):
         arrays[f"preload{index}"] = np.array(list(cells.resultants.values()))
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "verified": result.verified,
-        "dofs": result.dofs,
-        "load": result._load,
+        **{name: getattr(result, name) for name in _VALUES},
         "planar": snapshot.planar,
-        "symmetry": {axis: result.symmetry_about(axis) for axis in "xyz"},
         "sets": list(snapshot.element_sets),
         "cells": [[cells.shape.kind, cells.shape.order, list(cells.resultants)] for cells in snapshot.cells],
     }
@@ -46,8 +62,7 @@ def write_result(file: str | PathLike[str], result: Result) -> None:
         np.savez_compressed(stream, header=np.array(json.dumps(header)), **present)
 
 
-def load(file: str | PathLike[str]) -> Result:
-    """Reopen a result that `Result.save` wrote as .npz. It has everything but the ``model``."""
+def read_result(file: str | PathLike[str]) -> Stored:
     try:
         with open(file, "rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
             arrays = dict(archive)
@@ -61,7 +76,7 @@ def load(file: str | PathLike[str]) -> Result:
     raise InputError(f"{file} is in a newer format than this vaultfem reads, which is {FORMAT} {VERSION}")
 
 
-def _restore(header: dict[str, Any], arrays: dict[str, Any]) -> Result:
+def _restore(header: dict[str, Any], arrays: dict[str, Any]) -> Stored:
     cells = [
         Cells(
             Shape(kind, order),
@@ -77,13 +92,11 @@ def _restore(header: dict[str, Any], arrays: dict[str, Any]) -> Result:
     snapshot = Snapshot(
         arrays["points"], arrays["original"], arrays["held"], arrays["forces"], header["planar"], cells, sets
     )
-    static = StaticResult(None, snapshot.points, arrays["displacements"], arrays["reactions"], lambda: snapshot)
-    labelled = arrays["modes"], header["symmetry"]
-    evidence = arrays.get("errors"), header["verified"], header["dofs"]
-
-    def preload() -> Snapshot:
+    preload = None
+    if "preload0" in arrays:
         stored = (dict(zip(own.resultants, arrays[f"preload{i}"], strict=True)) for i, own in enumerate(cells))
-        return replace(snapshot, cells=[replace(own, resultants=next(stored)) for own in cells])
-
-    held = preload if "preload0" in arrays else None
-    return Result(static, arrays["factors"], *evidence, header["load"], lambda: labelled, held)
+        preload = replace(snapshot, cells=[replace(own, resultants=next(stored)) for own in cells])
+    present = {"errors": None} | arrays
+    return Stored(
+        snapshot, preload, **{name: present[name] for name in _ARRAYS}, **{name: header[name] for name in _VALUES}
+    )

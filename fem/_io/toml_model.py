@@ -7,9 +7,9 @@ from typing import Any
 
 from fem import _checks as checks
 from fem import structures
-from fem._errors import InputError
+from fem._errors import InputError, located
 from fem._io.text import read_text
-from fem._io.toml_values import Table, Values, as_table, located
+from fem._io.toml_values import Table, Values, as_table
 from fem._model.model import Model
 
 FORMAT_VERSION = 1

@@ -1,12 +1,11 @@
 """From the values of a TOML table to the arguments that the same keywords take in Python."""
 
 import inspect
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from fem import _checks as checks
-from fem._errors import InputError
+from fem._errors import InputError, located
 from fem._io.expressions import parse_function
 from fem._model.material import Material
 from fem._model.section import Section
@@ -25,15 +24,6 @@ _OF_POSITION = (
 _VARIABLES = dict.fromkeys(_OF_POSITION.split(), "xyz") | {"shape": "y", "fold_loads": "x"}
 _ARCH_VARIABLES = dict.fromkeys(("shape", "inertia", "load", "arc_load"), "x")
 _WORDS = {"shape": SHAPES, "inertia": ("constant", "secant"), "along": ("x", "y", "z"), "about": ("x", "y", "z")}
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put the place in front of the message of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def as_table(value: Any) -> Table:

@@ -5,9 +5,9 @@ from os import PathLike
 import numpy as np
 
 from elements._types import Array
+from fem._atomic import replacing
 from fem._errors import FemError
-from fem._io.atomic import replacing
-from fem._results.snapshot import Snapshot
+from fem._snapshot import Snapshot
 
 FORMAT_VERSION = 1
 

@@ -204,6 +204,8 @@ class CustomGroup(Group):
         block = self.factory(coordinates)
         if not isinstance(block, Elements):
             raise InputError(f"an element factory must return an elements.Elements, not {block!r}")
+        if getattr(block, "node_dofs", None) not in range(1, 8) or not hasattr(block, "resultant_names"):
+            raise InputError(f"{type(block).__name__} must set node_dofs, from 1 to 7, and resultant_names")
         return block
 
 

@@ -10,7 +10,9 @@ from fem._solve.statics import probe
 
 # As shares of the step: the bracket aimed at, one that will do, and the gap beyond which its ends lie on two paths.
 _NARROW, _ENOUGH, _GAP = 2e-4, 5e-3, 0.03
-_MOST_TRIALS = 40
+# A cubic is trusted this near to an equilibrium.
+_NEAR_TOP = 1e-2
+_MOST_TRIALS, _MOST_CUBICS = 40, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +46,41 @@ def _trial(share: float, point: Point, mode: Array) -> _Trial:
     return _Trial(share, point, softness, mode)
 
 
+def _limit(newton: Newton, start: Point, end: Point) -> Critical | None:
+    """The quick way to a plain limit point: the top of a cubic through the two. None if the inertia hints at more."""
+    chord, low, high = end.place - start.place, start, end
+    normal, rising = newton.metric * chord, newton.heading(start, chord)[-1] > 0
+    for _ in range(_MOST_CUBICS):
+        gap = high.place - low.place
+        first, last = (point.rate * (normal @ gap) / (normal @ point.rate) - gap for point in (low, high))
+        # The factor is its low value + s gap + s (1 − s) ((1 − s) first − s last); its slope has one root here.
+        a, b, c = 3 * (first[-1] + last[-1]), -4 * first[-1] - 2 * last[-1], gap[-1] + first[-1]
+        share = 2 * c / (np.copysign(np.sqrt(max(b * b - 4 * a * c, 0.0)), c) - b)
+        straight = low.towards(high, share)
+        top = State(straight.place + share * (1 - share) * ((1 - share) * first - share * last), straight.stresses)
+        near = low if share < 0.5 else high
+        if newton.length(top.place - near.place) < _NEAR_TOP * newton.length(chord):
+            stresses = near.advanced(top.place - near.place).stresses
+            mode = near.solve(near.linear.elastic_forces(near.rate[:-1])[:, None])[:, 0]
+            return Critical(State(top.place, stresses), True, mode, high)
+        point = newton.correct(top, normal)
+        before = (newton.heading(point, chord)[-1] > 0) == rising
+        if point.negatives != (start if before else end).negatives:
+            return None
+        low, high = (point, high) if before else (low, point)
+    return None
+
+
 def first_critical(newton: Newton, start: Point, end: Point, step: float) -> Critical:
     """Raises Diverged if the two do not lie on one path, as when a step has leapt over a sharp bend."""
     chord = end.place - start.place
     tolerance = step / newton.length(chord)
     noise = probe(len(chord) - 1)[:, 0]
+    slopes = [newton.heading(point, chord)[-1] for point in (start, end)]
+    if slopes[0] * slopes[1] < 0 and abs(end.negatives - start.negatives) == 1:
+        limit = _limit(newton, start, end)
+        if limit is not None:
+            return limit
     low, high = _trial(0.0, start, noise), _trial(1.0, end, noise)
     widths = [np.inf, np.inf]
     while (width := high.share - low.share) > _NARROW * tolerance and len(widths) < _MOST_TRIALS:

@@ -126,7 +126,9 @@ class Equations:
         moved, stresses, residuals, rates, matrices = [], [], [], [], []
         for index, block in enumerate(system.mesh.blocks):
             elements, own = self._move(index, motion, rotations)
-            own = own - self._unstressed[index] + sum(weight * load.locked.get(index, 0.0) for weight, load in weighted)
+            own = own + sum(
+                (w * load.locked[index] for w, load in weighted if index in load.locked), -self._unstressed[index]
+            )
             assumed = own if guess is None else guess[index]
             matrix = np.ascontiguousarray(elements.stiffness(), dtype=float)
             matrix += elements.geometric_stiffness(assumed)

@@ -7,20 +7,37 @@ import math
 
 import numpy as np
 
-from elements._arms import cross_matrices
 from elements._jit import in_parallel, kernel
 from elements._types import Array
 
 # Power series in θ², good to well past a full turn, of sin θ / θ, (1 − cos θ) / θ², (θ − sin θ) / θ³, and of the
 # derivatives of the last two divided by θ.
-_TERMS = np.arange(24)
 _SERIES = np.array(
     [
         [(-1) ** n / math.factorial(2 * n + k) for k in (1, 2, 3)]
         + [(-1) ** (n + 1) * (2 * n + 2) / math.factorial(2 * n + 2 + k) for k in (2, 3)]
-        for n in range(len(_TERMS))
+        for n in range(24)
     ]
 )
+
+
+@kernel
+def _exponential(vectors: Array, coefficients: Array, series: Array, turns: Array, maps: Array) -> None:
+    """Rodrigues's formula less the identity, and T."""
+    for node in range(len(vectors)):
+        v = vectors[node]
+        square = v[0] * v[0] + v[1] * v[1] + v[2] * v[2]
+        for k in range(coefficients.shape[1]):
+            total = 0.0
+            for n in range(len(coefficients) - 1, -1, -1):
+                total = total * square + coefficients[n, k]
+            series[node, k] = total
+        for i in range(3):
+            for j in range(3):
+                spin = 0.0 if i == j else v[3 - i - j] if j == (i + 2) % 3 else -v[3 - i - j]
+                twice = v[i] * v[j] - square * (i == j)
+                turns[node, i, j] = series[node, 0] * spin + series[node, 1] * twice
+                maps[node, i, j] = (i == j) + series[node, 1] * spin + series[node, 2] * twice
 
 
 @kernel
@@ -70,13 +87,10 @@ class Rotations:
 
     def __init__(self, vectors: Array) -> None:
         self._vectors = np.ascontiguousarray(vectors)
-        self._series = np.vander((vectors**2).sum(axis=1), len(_TERMS), increasing=True) @ _SERIES
-        first, second, third = self._series.T[:3, :, None, None]
-        spin = cross_matrices(vectors)
-        square = spin @ spin
+        self._series = np.empty((len(vectors), 5))
         #: The rotation matrices less the identity, which keeps the digits of a small rotation.
-        self.turns = first * spin + second * square
-        self._maps = np.eye(3) + second * spin + third * square
+        self.turns, self._maps = np.empty((2, len(vectors), 3, 3))
+        _exponential(self._vectors, _SERIES, self._series, self.turns, self._maps)
 
     def to_turns(self, motion: Array) -> Array:
         """From a small change (nodes, 6 or more) in the unknowns to displacements and turns."""

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fem import _checks as checks
-from fem._io.atomic import replacing
+from fem._atomic import replacing
 
 
 @contextmanager
-def chart(file: Any, ax: Any, size: tuple[float, float]) -> Iterator[Any]:
+def chart(file: Any, ax: Any, size: tuple[float, float], tight: bool = False) -> Iterator[Any]:
     """Yield the given axes or new ones, and afterwards write their figure to the file, if there is one."""
     from matplotlib import figure, pyplot
 
@@ -21,4 +21,4 @@ def chart(file: Any, ax: Any, size: tuple[float, float]) -> Iterator[Any]:
     yield ax
     if file is not None:
         with replacing(file) as draft:
-            ax.figure.savefig(draft, dpi=150)
+            ax.figure.savefig(draft, dpi=150, bbox_inches="tight" if tight else None)

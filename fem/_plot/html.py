@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from elements._types import Array
+from fem._atomic import replacing
 from fem._errors import FemError
-from fem._io.atomic import replacing
 from fem._plot import surfaces
-from fem._results.snapshot import Snapshot
+from fem._snapshot import Snapshot
 
 
 def write_view(snapshot: Snapshot, modes: Array, captions: list[str], first: int, scale: float, file: Any) -> None:

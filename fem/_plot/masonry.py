@@ -1,14 +1,12 @@
 """Drawings of masonry and its lines of thrust in Matplotlib. Points are complex numbers x + iz."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from elements._types import Array
-from fem import _checks as checks
-from fem._io.atomic import replacing
+from fem._plot.charts import chart
 
 _MOST_JOINTS, _NOMINAL_JOINTS = 150, 30
 
@@ -36,12 +34,11 @@ class Sketch:
         self.bodies.append((inner, outer, ends))
 
     def draw(self, file: Any, ax: Any, horizontal: str = "x") -> Any:
-        from matplotlib import figure, pyplot
+        with chart(file, ax, (9, 5.5), tight=True) as ax:
+            self._draw(ax, horizontal)
+        return ax
 
-        if file is not None:
-            checks.choice("picture format", Path(file).suffix.lower(), (".png", ".pdf", ".svg"))
-        if ax is None:
-            ax = (pyplot.figure if file is None else figure.Figure)(figsize=(9, 5.5), layout="constrained").subplots()
+    def _draw(self, ax: Any, horizontal: str) -> None:
         for label, outline in self.shades:
             ax.fill(*_xz(outline), color="#cfe5f5" if label == "water" else "#efe6d2", linewidth=0, label=label)
         for inner, outer, joints in self.bodies:
@@ -67,10 +64,6 @@ class Sketch:
         ax.set_title(self.title, wrap=True, fontsize="medium")
         legend = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
         ax.legend(legend.values(), legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-        if file is not None:
-            with replacing(file) as draft:
-                ax.figure.savefig(draft, dpi=150, bbox_inches="tight")
-        return ax
 
 
 def _xz(points: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from elements._types import Array
 from fem import _checks as checks
 from fem._errors import InputError
 from fem._plot.charts import chart
-from fem._results.snapshot import Snapshot
+from fem._snapshot import Snapshot
 
 
 def plot_profile(snapshot: Snapshot, mode: Array, caption: str, x: float | None, file: Any, ax: Any) -> Any:

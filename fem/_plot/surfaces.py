@@ -7,7 +7,7 @@ import pyvista as pv
 
 from elements import Shape, line
 from elements._types import Array
-from fem._results.snapshot import Cells, Snapshot
+from fem._snapshot import Cells, Snapshot
 
 # A rotation by one radian is drawn as large as a displacement by this share of the structure.
 _TURN = 0.08

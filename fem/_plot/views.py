@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from elements._types import Array
-from fem._io.atomic import replacing
+from fem._atomic import replacing
 from fem._plot import surfaces
 from fem._plot.window import canvas, open_plotter
-from fem._results.snapshot import Snapshot
+from fem._snapshot import Snapshot
 
 _FRAMES, _MOST_ARROWS = 24, 150
 

@@ -11,8 +11,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from fem._atomic import replacing
 from fem._errors import FemError, InputError, warn
-from fem._io.atomic import replacing
 
 _NO_OPENGL = "there is no OpenGL to draw with; install EGL and Mesa (Debian, Ubuntu: libegl1 libgl1-mesa-dri)"
 

@@ -1,23 +1,19 @@
 """The two ways to refine a model."""
 
-from copy import copy as shallow_copy
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from elements import line
 from elements._types import Array
 from fem._assembly.mesh import STRIDE, Mesh
-from fem._errors import InputError, NoBucklingError
-from fem._model.groups import BeamGroup
+from fem._errors import NoBucklingError, warn
+from fem._model.groups import CustomGroup
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
+from fem._refine.refinement import Ladder
 from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
 from fem._refine.subdivision import Subdivision, is_divisible
 from fem._refine.transfer import selections, transferred
 from fem._solve.problem import Solution
-from fem._solve.refinement import Ladder
 
 # By the number of parameters: the order that refinement starts from, its step, and the highest before elements halve.
 _ORDERS = {1: (6, 2, 12), 2: (5, 1, 8)}
@@ -31,6 +27,8 @@ class Subdividing:
 
     def __init__(self, model: Model) -> None:
         self._model, self._dofs = model, 0
+        if any(isinstance(group, CustomGroup) for group in model._groups):
+            warn("tol cannot cut elements of your own, so their error is not in the estimate")
 
     def first(self, modes: int, most_dofs: int) -> Model:
         return self._model
@@ -102,6 +100,11 @@ class Regenerating:
                 return self._build()
         return None
 
+    def on(self, grid: Grid) -> Model:
+        """The model on another grid, with mesh lines through the nodes that the user chose."""
+        self._grid = grid if self._stations is None else grid.with_breaks(*self._stations)
+        return self._build()
+
     def _build(self) -> Model:
         own, grid = self._origin.grid, self._grid
         if grid.order == own.order and all(map(np.array_equal, grid.breaks, own.breaks)):
@@ -159,26 +162,6 @@ def _can_regenerate(model: Model, origin: Origin) -> bool:
 def ladder_for(model: Model) -> Ladder:
     origin = model._origin
     return Regenerating(model, origin) if origin and _can_regenerate(model, origin) else Subdividing(model)
-
-
-def quadratic(model: Model, elements: Any) -> Model:
-    """The model in elements of order two at most, which other programs have."""
-    origin = model._origin
-    if origin is None or not _can_regenerate(model, origin):
-        if elements is not None:
-            raise InputError("elements applies only to a generated structure")
-        copy = shallow_copy(model)
-        copy._groups = [
-            replace(g, order=2) if isinstance(g, BeamGroup) and g.shape.order <= 2 else g for g in model._groups
-        ]
-        return copy
-    from fem import structures
-
-    counts = elements or (40 if len(origin.grid.breaks) == 1 else (40, 32))
-    fresh = getattr(structures, origin.structure)(**{**origin.parameters, "elements": counts, "order": 2})
-    ladder = Regenerating(model, origin)
-    ladder._grid = fresh._origin.grid.with_breaks(*ladder._stations) if ladder._stations else fresh._origin.grid
-    return ladder._build()
 
 
 def is_too_coarse(solution: Solution, modes: int) -> bool:

@@ -13,10 +13,10 @@ from fem._errors import InputError
 from fem._model.conditions import ALL
 from fem._model.model import Model
 from fem._model.topology import Target
-from fem._results.snapshot import Snapshot
 from fem._results.static import File, StaticResult
 from fem._results.symmetry import Label, Labelled, main_axis
 from fem._results.thrust import BeamThrustLine, Terms
+from fem._snapshot import Snapshot
 
 
 class Result:
@@ -146,9 +146,12 @@ class Result:
         """Write a .vtu file for ParaView, or an .npz file that `fem.load` reopens."""
         suffix = Path(file).suffix.lower()
         if suffix == ".npz":
-            from fem._io.result_file import write_result
+            from fem._io.result_file import Stored, write_result
 
-            return write_result(file, self)
+            static = self.static
+            stored = self.factors, self.errors, self.modes, static.displacements, static.reactions
+            values = self.verified, self.dofs, self._load, self._labelled[1]
+            return write_result(file, Stored(static._snapshot, self._preload, *stored, *values))
         if suffix != ".vtu":
             raise InputError(f"results are saved as .vtu or .npz, not as {Path(file).name!r}")
         from fem._io.vtu import write_vtu
@@ -161,3 +164,16 @@ class Result:
         write_vtu(
             file, self.static._snapshot, arrays, summary if self.errors is None else summary | {"errors": self.errors}
         )
+
+
+def load(file: File) -> Result:
+    """Reopen a result that `Result.save` wrote as .npz. It has everything but the ``model``."""
+    from fem._io.result_file import read_result
+
+    stored = read_result(file)
+    static = StaticResult(None, stored.snapshot.points, stored.displacements, stored.reactions, lambda: stored.snapshot)
+    evidence, preload = (stored.errors, stored.verified, stored.dofs), stored.preload
+    labelled = stored.modes, stored.symmetry
+    return Result(
+        static, stored.factors, *evidence, stored.load, lambda: labelled, (lambda: preload) if preload else None
+    )

@@ -15,9 +15,9 @@ from fem._model.conditions import DOF_NAMES
 from fem._model.topology import Target
 from fem._nonlinear.equations import Equations
 from fem._nonlinear.tracing import Trace
-from fem._results.snapshot import take_snapshot
 from fem._results.static import File, StaticResult
 from fem._results.symmetry import normalise
+from fem._snapshot import take_snapshot
 from fem._solve.statics import support_forces
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from fem._errors import FemError
 from fem._model.conditions import ALL
 from fem._model.model import Model
 from fem._model.topology import Target
-from fem._results.snapshot import Snapshot
 from fem._results.thrust import BeamThrustLine
+from fem._snapshot import Snapshot
 
 File = str | PathLike[str]
 

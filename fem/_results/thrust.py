@@ -1,25 +1,20 @@
-"""The line of thrust of an elastic solution, and the warning for materials that take no tension."""
+"""The line of thrust of an elastic solution."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from elements._types import Array
 from fem import _checks as checks
-from fem._errors import InputError, warn
-from fem._model.model import Model
-from fem._model.topology import format_point
-from fem._results.snapshot import Cells, Snapshot
-
-if TYPE_CHECKING:
-    from fem._results.buckling import Result
+from fem._errors import InputError
+from fem._snapshot import Cells, Snapshot
 
 #: Solutions on one mesh, each with its factor.
 Terms = list[tuple[float, Snapshot]]
 
 _SAMPLES = np.linspace(-1, 1, 33)[:, None]
-# Fractions of the greatest force or stress that are taken for errors of the mesh.
-_IDLE, _SHELL_NOISE = 1e-4, 1e-2
+#: A force of this share of the greatest is taken for an error of the mesh.
+IDLE = 1e-4
 
 
 class BeamThrustLine:
@@ -35,7 +30,7 @@ class BeamThrustLine:
     def __init__(self, terms: Terms, chosen: Array | None) -> None:
         snapshot = terms[0][1]
         parts = [
-            _sections(snapshot, cells, _combined(terms, index), chosen)
+            _sections(snapshot, cells, combined(terms, index), chosen)
             for index, cells in enumerate(snapshot.cells)
             if cells.outlines is not None and (chosen is None or np.isin(cells.numbers, chosen).any())
         ]
@@ -44,7 +39,7 @@ class BeamThrustLine:
         centroids, axes, self._reach, forces = (np.concatenate(part) for part in zip(*parts, strict=True))
         normal, moments = -forces[:, 0], np.column_stack([forces[:, 2], -forces[:, 1]])
         size = np.abs(normal) + (np.abs(moments) / self._reach[:, 1]).sum(axis=1)
-        idle = size <= _IDLE * size.max()
+        idle = size <= IDLE * size.max()
         offsets = np.where(idle[:, None], 0.0, moments / np.where(normal > 0, normal, np.nan)[:, None])
         used = (offsets / np.where(offsets > 0, self._reach[:, 1], self._reach[:, 0])).sum(axis=1)
         self._axes = axes
@@ -90,7 +85,7 @@ class BeamThrustLine:
         return sketch.draw(file, ax, "xy"[level])
 
 
-def _combined(terms: Terms, index: int) -> dict[str, Array]:
+def combined(terms: Terms, index: int) -> dict[str, Array]:
     blocks = [(factor, snapshot.cells[index].resultants) for factor, snapshot in terms]
     return {name: np.sum([factor * own[name] for factor, own in blocks], axis=0) for name in blocks[0][1]}
 
@@ -112,48 +107,3 @@ def _sections(snapshot: Snapshot, cells: Cells, resultants: dict[str, Array], ch
         cells.shape.evaluate(_SAMPLES)[0],
     )
     return [np.einsum("sn,en...->es...", sampling, own[rows]).reshape(-1, *own.shape[2:]) for own in at_nodes]
-
-
-def masonry_groups(model: Model) -> list[int]:
-    """The groups of elements whose material takes no tension."""
-    materials = (getattr(group, "material", None) for group in model._groups)
-    return [index for index, material in enumerate(materials) if material is not None and material.no_tension]
-
-
-def warn_of_cracks(result: "Result") -> None:
-    """Check under the load as given and at buckling; between two uncracked states lies no cracked one."""
-    groups, critical = masonry_groups(result.model), float(result.factors[0])
-    if not groups:
-        return
-    states = {"under the load as given": 1.0} if critical > 1 else {}
-    for when, factor in (states | {"at the first factor": critical}).items():
-        for index in groups:
-            if fault := _crack(result._terms(factor), index, result.model):
-                return warn(
-                    f"{when}, {fault}. The material takes no tension, so it cracks and the elastic factors are too "
-                    "high; assess it with fem.classical.MasonryVault or `vaultfem masonry`"
-                )
-
-
-def _crack(terms: Terms, index: int, model: Model) -> str | None:
-    snapshot = terms[0][1]
-    cells, forces = snapshot.cells[index], _combined(terms, index)
-    if cells.outlines is not None:
-        line = BeamThrustLine(terms, cells.numbers)
-        worst = line.band.argmax()
-        how = (
-            "there is no compression" if np.isinf(line.band[worst]) else f"e = {line.band[worst] / 2:.3g} of the depth"
-        )
-        place = format_point(line.centroids[worst], snapshot.points)
-        return None if line.in_middle_third else f"the line of thrust leaves the middle third: {how} at {place}"
-    if cells.shape.dimension == 1:
-        pulled = forces["N"] > _IDLE * np.abs(forces["N"]).max()
-        return f"bar {model._label(cells.numbers[pulled.any(axis=1)][0])} is in tension" if pulled.any() else None
-    lever = np.array([-6.0, 6.0])[:, None, None] / model._groups[index].thickness[:, None]  # type: ignore[attr-defined]
-    along, across, shear = (forces[f"N{axes}"] + lever * forces[f"M{axes}"] for axes in ("x", "y", "xy"))
-    mean, radius = (along + across) / 2, np.hypot((along - across) / 2, shear)
-    tension = (mean + radius).max(axis=0)
-    if tension.max() <= _SHELL_NOISE * (np.abs(mean) + radius).max():
-        return None
-    place = format_point(snapshot.points[cells.nodes.flat[tension.argmax()]], snapshot.points)
-    return f"the line of thrust leaves the middle third: a face of the shell is in tension at {place}"

@@ -75,19 +75,16 @@ class Problem:
         self._sector = sector = Sector(system, find_mirrors(system, loadings) if worth_splitting else [])
         self._solver = Solver(sector.stiffness, settings.solver, sector.parities)
         self._unshifted: Factorisation | None
-        self._unshifted, self.states = solve_states(system, self._solver, loadings, sector)
+        self._unshifted, self.states = solve_states(sector, self._solver, loadings)
         self.preloaded = self.states.pop() if settings.preload else None
         self._stiffness = self._symmetric_stiffness = sector.stiffness
         if self.preloaded is not None:
-            whole, symmetric = self._geometric(self.preloaded)
+            whole, symmetric = self.geometric(self.preloaded)
             self._symmetric_stiffness = sector.stiffness + symmetric
             self._stiffness = self._symmetric_stiffness if whole is symmetric else sector.stiffness + whole
             self._unshifted = None
 
-    def geometric(self, state: State) -> tuple[Operator, Operator]:
-        return self._geometric(state, Sector(self.system, []))
-
-    def _geometric(self, state: State, sector: Sector | None = None) -> tuple[Operator, Operator]:
+    def geometric(self, state: State, sector: Sector | None = None) -> tuple[Operator, Operator]:
         """A state's geometric and load stiffness, and the symmetric part: the same object if it is symmetric."""
         whole = (sector or self._sector).geometric_stiffness(
             state.stresses, state.loading, self._settings.membrane_only
@@ -102,7 +99,7 @@ class Problem:
         """The buckling modes under one of the loads. Likely modes, in the full numbering, shorten the search."""
         state, modes = self.states[index], self._settings.modes
         self._check(state)
-        whole, symmetric = self._geometric(state)
+        whole, symmetric = self.geometric(state)
         blocks = self.system.mesh.blocks
         strain = max(block.elements.peak_strain(own) for block, own in zip(blocks, state.stresses, strict=True))
         limit = _LARGEST_STRAIN / strain if strain else np.inf
@@ -153,7 +150,7 @@ class Problem:
         except SingularError:
             pass
         assert self.preloaded is not None
-        alone = Pencil(self._sector.stiffness, self._geometric(self.preloaded)[1], np.inf)
+        alone = Pencil(self._sector.stiffness, self.geometric(self.preloaded)[1], np.inf)
         critical = Search(alone, self._solver, 1, 1e-8).finish(1.0).factors[0]
         raise InputError(
             f"the preload is past buckling: by itself it buckles the structure at {critical:.4g} of its value"

@@ -50,11 +50,9 @@ class State:
         return not (self.forces.any() or self.imposed.any() or any(stresses.any() for stresses in locked))
 
 
-def solve_states(
-    system: System, solver: Solver, loadings: list[Loading], sector: Sector | None = None
-) -> tuple[Factorisation, list[State]]:
+def solve_states(sector: Sector, solver: Solver, loadings: list[Loading]) -> tuple[Factorisation, list[State]]:
     """Factorise the elastic stiffness once, and solve for each loading."""
-    sector = sector or Sector(system, [])
+    system = sector.system
     constraints, stiffness, count = system.constraints, sector.stiffness, len(sector.parities)
     forces = [system.nodal_forces(loading) for loading in loadings]
     imposed = [constraints.imposed(ld.settlements) if ld.settlements else 0 * forces[0] for ld in loadings]

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from fem import _checks as checks
-from fem._errors import InputError
+from fem._errors import InputError, located
 from fem._io.expressions import parse_function
 from fem._io.toml_model import MASONRY, STRUCTURES, check_version, read_table
-from fem._io.toml_values import as_table, by_place, located
+from fem._io.toml_values import as_table, by_place
 from fem.classical._barrel import MasonryVault
 from fem.classical._dome import MasonryDome
 from fem.classical._pressures import Earth, Water, Wind

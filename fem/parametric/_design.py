@@ -8,7 +8,8 @@ import numpy as np
 
 from elements._types import Array
 from fem import _checks as checks
-from fem._analysis import _settings, _variable_load, buckle
+from fem._analysis.linear import buckle
+from fem._analysis.options import checked_settings, variable_load
 from fem._errors import InputError
 from fem._solve.problem import Problem, Solution
 from fem._solve.threads import single_threaded_blas
@@ -34,8 +35,8 @@ def sensitivities(model: Source, at: Mapping[str, float], modes: int = 1) -> "pd
 
     def solve(changes: dict[str, float], count: int, base: Solution | None = None) -> Solution:
         structure = build(**{**at, **changes})
-        settings = _settings(structure, count, None, False, "auto")
-        problem = Problem(structure, [_variable_load(structure, None, settings.preload, False)], settings)
+        settings = checked_settings(structure, count, None, False, "auto")
+        problem = Problem(structure, [variable_load(structure, None, settings.preload, False)], settings)
         if base and not np.array_equal(problem.system.constraints.slot, base.system.constraints.slot):
             raise InputError(f"the mesh changes with {next(iter(changes))}; give the generator its elements")
         return problem.solve(start=base.modes() if base else None)

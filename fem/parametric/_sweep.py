@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from elements._jit import thread_count
 from fem import _checks as checks
-from fem._analysis import buckle
+from fem._analysis.linear import buckle
 from fem._errors import InputError, warn
 from fem.parametric._cases import Case, Source, expand, model_function
 from fem.parametric._running import run

@@ -4,8 +4,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from fem import _checks as checks
+from fem._atomic import replacing
 from fem._errors import InputError
-from fem._io.atomic import replacing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from elements._types import Array
-from fem._analysis import buckle
+from fem._analysis.linear import buckle
 from fem._results.buckling import Result
 from fem.parametric._cases import Source, listed, model_function
 

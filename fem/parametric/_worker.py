@@ -13,10 +13,10 @@ import numpy as np
 import elements
 import fem
 from fem import _checks as checks
+from fem._analysis.cracks import masonry_groups
 from fem._assembly.loads import Loading
 from fem._assembly.system import System
 from fem._model.model import Model
-from fem._results.thrust import masonry_groups
 from fem._solve.resources import check_memory
 from fem._solve.statics import probe
 from fem._solve.threads import single_threaded_blas

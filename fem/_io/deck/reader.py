@@ -1,14 +1,13 @@
 """From a deck to a Model."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from elements._types import Array
-from fem._errors import InputError, warn
+from fem._errors import InputError, located, warn
 from fem._io.deck import sections
 from fem._io.deck.cards import Card, Line, read_cards
 from fem._io.deck.definition import NODE_COUNTS, Definition
@@ -20,6 +19,7 @@ _OUTPUT = (
     "HEADING PREPRINT RESTART OUTPUT NODEOUTPUT ELEMENTOUTPUT NODEFILE ELFILE NODEPRINT ELPRINT SECTIONPRINT MONITOR"
 )
 _SECTION_OF = {"S": ("SHELLSECTION",), "B": ("BEAMSECTION", "BEAMGENERALSECTION"), "T": ("SOLIDSECTION",)}
+_PLACED = ", line "
 _GLOBAL = np.eye(3)
 
 
@@ -47,15 +47,6 @@ def read_deck(path: Path) -> Model:
     return _Builder(definition, history.steps).model
 
 
-@contextmanager
-def _at(card: Card) -> Iterator[None]:
-    """Name the card in an error that names no place."""
-    try:
-        yield
-    except InputError as error:
-        raise error if ", line " in str(error) else card.refuse(str(error)) from None
-
-
 class _Builder:
     def __init__(self, definition: Definition, steps: list[Step]) -> None:
         self._deck, self._axes = definition, definition.local_axes()
@@ -64,7 +55,7 @@ class _Builder:
         model._node_labels = np.array(list(definition.nodes))
         self._index = {"node": {number: index for index, number in enumerate(definition.nodes)}, "element": {}}
         for card, scope in definition.sections:
-            with _at(card):
+            with located(card.place, _PLACED):
                 self._add_section(card, scope)
         for number, (_, _, place) in definition.elements.items():
             if number not in self._index["element"]:
@@ -75,12 +66,12 @@ class _Builder:
                 if members:
                     model._extend_set(kind, definition.set_name(name), np.sort([self._index[kind][n] for n in members]))
         for card in definition.equations:
-            with _at(card):
+            with located(card.place, _PLACED):
                 self._add_equations(card)
         for step, case in zip(steps[::-1], (DEFAULT_CASE, PRELOAD), strict=False):
             self._add_supports(step, case)
             for card in step.loads:
-                with _at(card):
+                with located(card.place, _PLACED):
                     (self._add_nodal_loads if card.keyword == "CLOAD" else self._add_element_loads)(card, case)
         last = steps[-1].procedure
         if last and last.keyword == "BUCKLE" and last.lines:

@@ -1,6 +1,8 @@
 """Write a Model as a deck that CalculiX runs."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -9,17 +11,18 @@ import numpy as np
 from elements._beam import Beams
 from elements._types import Array
 from fem import _checks as checks
+from fem import structures
 from fem._assembly.constraints import Constraints
 from fem._assembly.loads import Loading
 from fem._assembly.mesh import STRIDE, Block, Mesh
+from fem._atomic import replacing
 from fem._errors import InputError
-from fem._io.atomic import replacing
 from fem._model.conditions import PRELOAD, Spring
 from fem._model.groups import BarGroup, BeamGroup, ShellGroup
 from fem._model.material import Material
 from fem._model.model import Model
 from fem._model.section import Section
-from fem._refine.ladders import quadratic
+from fem._refine.ladders import Regenerating, ladder_for
 
 # The type of each shell, and its nodes in a deck's order. CalculiX has no nine-node shell.
 _SHELLS = {3: ("S3", [0, 1, 2]), 4: ("S4", [0, 1, 3, 2]), 6: ("S6", [*range(6)]), 9: ("S8R", [0, 2, 8, 6, 1, 5, 7, 3])}
@@ -39,7 +42,7 @@ def write_deck(
     A generated structure is meshed afresh with quadratic elements, as many as ``elements`` says for its generator.
     CalculiX skips modes whose factor is well below 1; a smaller ``load_factor`` avoids that.
     """
-    mesh = Mesh(quadratic(checks.instance("model", model, Model), elements))
+    mesh = Mesh(_quadratic(checks.instance("model", model, Model), elements))
     constraints = Constraints(mesh)
     if mesh.joints or constraints.basis is not None or any(isinstance(c, Spring) for c in model._conditions):
         raise InputError("hinges, eccentric stiffeners, springs, equations and skew supports cannot be exported")
@@ -57,6 +60,22 @@ def write_deck(
     lines += [_row(checks.count("modes", modes), 1e-4), *_loads(mesh, factors), "*END STEP", ""]
     with replacing(file) as draft:
         draft.write_text("\n".join(lines), encoding="ascii")
+
+
+def _quadratic(model: Model, elements: Any) -> Model:
+    """The model in elements of order two at most, which other programs have."""
+    ladder, origin = ladder_for(model), model._origin
+    if origin and isinstance(ladder, Regenerating):
+        counts = elements or (40 if len(origin.grid.breaks) == 1 else (40, 32))
+        fresh = getattr(structures, origin.structure)(**{**origin.parameters, "elements": counts, "order": 2})
+        return ladder.on(fresh._origin.grid)
+    if elements is not None:
+        raise InputError("elements applies only to a generated structure")
+    lowered = copy(model)
+    lowered._groups = [
+        replace(g, order=2) if isinstance(g, BeamGroup) and g.shape.order <= 2 else g for g in model._groups
+    ]
+    return lowered
 
 
 def _row(*values: Any) -> str:

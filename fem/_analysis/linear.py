@@ -1,6 +1,6 @@
-"""The analyses that users call."""
+"""Linear buckling and statics."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,28 +9,28 @@ from scipy import sparse
 
 from elements._types import Array
 from fem import _checks as checks
+from fem._analysis.cracks import warn_of_cracks
+from fem._analysis.options import MAX_DOFS, NOTABLE_STRAIN, checked_settings, variable_load
 from fem._assembly.loads import Loading
 from fem._assembly.mesh import STRIDE
+from fem._assembly.sector import Sector
 from fem._assembly.system import System
 from fem._errors import InputError, warn
-from fem._model.conditions import PRELOAD
 from fem._model.model import LoadChoice, Model
 from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
+from fem._refine.refinement import refine
 from fem._results.buckling import Result
-from fem._results.snapshot import take_snapshot
 from fem._results.static import StaticResult
 from fem._results.symmetry import label_modes
-from fem._results.thrust import warn_of_cracks
+from fem._snapshot import take_snapshot
 from fem._solve.backends import chosen_solver
 from fem._solve.linear import Solver
 from fem._solve.problem import Factors, Problem, Settings, Solution
-from fem._solve.refinement import refine
 from fem._solve.resources import check_memory
 from fem._solve.statics import State, reactions, solve_states
 from fem._solve.threads import single_threaded_blas
 
-MAX_DOFS = 300_000
-_NOTABLE_STRAIN, _NOTABLE_ROUND_OFF = 0.05, 1e-3
+_NOTABLE_ROUND_OFF = 1e-3
 
 
 @checks.keywords
@@ -62,8 +62,8 @@ def buckle(
     >>> result.factors.round(2), result.verified
     (array([1.68, 2.08]), True)
     """
-    settings = _settings(model, modes, preload, membrane_only, solver)
-    factors = _variable_load(model, load, settings.preload, reverse)
+    settings = checked_settings(model, modes, preload, membrane_only, solver)
+    factors = variable_load(model, load, settings.preload, reverse)
     checks.count("max_dofs", max_dofs)
     with single_threaded_blas():
         if tol is None:
@@ -87,10 +87,10 @@ def buckle_cases(
 
     By default these are the model's combinations or, if it has none, its cases other than the preload.
     """
-    settings = _settings(model, modes, preload, membrane_only, solver)
+    settings = checked_settings(model, modes, preload, membrane_only, solver)
     names = _names(model, loads, settings.preload)
     with single_threaded_blas():
-        cases = [_variable_load(model, name, settings.preload, reverse) for name in names]
+        cases = [variable_load(model, name, settings.preload, reverse) for name in names]
         problem = Problem(model, cases, settings)
         return {name: _without_estimate(problem.solve(i), cases[i], settings, MAX_DOFS) for i, name in enumerate(names)}
 
@@ -129,12 +129,12 @@ def matrices(
     model: Model, load: LoadChoice | None = None, preload: LoadChoice | None = None, membrane_only: bool = False
 ) -> Matrices:
     """The matrices that `buckle` solves on the model's own mesh."""
-    settings = _settings(model, 1, preload, membrane_only, "auto")
+    settings = checked_settings(model, 1, preload, membrane_only, "auto")
     with single_threaded_blas():
-        problem = Problem(model, [_variable_load(model, load, settings.preload, False)], settings)
-        elastic = problem.system.stiffness.to_sparse()
+        problem = Problem(model, [variable_load(model, load, settings.preload, False)], settings)
+        elastic, whole = problem.system.stiffness.to_sparse(), Sector(problem.system, [])
         variable, constant = (
-            sparse.csr_array(elastic.shape) if state is None else problem.geometric(state)[0].to_sparse()
+            sparse.csr_array(elastic.shape) if state is None else problem.geometric(state, whole)[0].to_sparse()
             for state in (problem.states[0], problem.preloaded)
         )
     dofs = np.column_stack(np.divmod(problem.system.constraints.free, STRIDE))
@@ -146,23 +146,6 @@ def stiffness_matrix(model: Model) -> sparse.csr_array:
     """K alone, as in `matrices`. It needs no load, and the model may be free to move."""
     with single_threaded_blas():
         return System(checks.instance("model", model, Model)).stiffness.to_sparse()
-
-
-def _settings(model: Model, modes: int, preload: LoadChoice | None, membrane_only: bool, solver: str) -> Settings:
-    checks.instance("model", model, Model)
-    if preload is None:
-        preload = {PRELOAD: 1.0} if PRELOAD in model.load_cases else {}
-    membrane_only = checks.flag("membrane_only", membrane_only)
-    return Settings(checks.count("modes", modes), model._case_factors(preload), membrane_only, chosen_solver(solver))
-
-
-def _variable_load(model: Model, load: LoadChoice | None, preload: Mapping[str, float], reverse: bool) -> Factors:
-    if load is None:
-        load = {case: 1.0 for case in model.load_cases if case not in preload and case != PRELOAD}
-        if not load and preload:
-            raise InputError("the load is zero: every load is in the preload, so there is nothing to multiply")
-    sign = -1.0 if checks.flag("reverse", reverse) else 1.0
-    return {case: sign * factor for case, factor in model._case_factors(load).items()}
 
 
 def _names(model: Model, loads: Sequence[str] | None, preload: Factors) -> list[str]:
@@ -178,7 +161,7 @@ def _statics(model: Model, loads: list[Factors], solver: str) -> list[StaticResu
     with single_threaded_blas():
         system = System(model)
         loadings = [Loading(system.mesh, factors) for factors in loads]
-        _, states = solve_states(system, Solver(system.stiffness, chosen_solver(solver)), loadings)
+        _, states = solve_states(Sector(system, []), Solver(system.stiffness, chosen_solver(solver)), loadings)
         if any(state.is_unloaded for state in states):
             raise InputError("the load is zero; add a load")
         return [_static_result(system, state) for state in states]
@@ -202,7 +185,7 @@ def _without_estimate(solution: Solution, load: Factors, settings: Settings, max
 def _result(solution: Solution, settings: Settings, errors: Array | None) -> Result:
     spectrum = solution.spectrum
     strain = solution.strain * spectrum.factors[0]
-    if strain > _NOTABLE_STRAIN:
+    if strain > NOTABLE_STRAIN:
         warn(f"the strain reaches {strain:.0%} at the first factor; a real material fails long before it buckles so")
     cluster = max(30 * settings.tolerance, 1e-7)
     held = solution.preloaded

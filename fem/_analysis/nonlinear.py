@@ -1,4 +1,4 @@
-"""The nonlinear analyses that users call."""
+"""Nonlinear paths and knock-down curves."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from elements._types import Array
 from fem import _checks as checks
-from fem._analysis import MAX_DOFS, _settings, _variable_load
+from fem._analysis.options import MAX_DOFS, NOTABLE_STRAIN, checked_settings, variable_load
 from fem._assembly.mesh import STRIDE
 from fem._errors import InputError, NoBucklingError, warn
 from fem._model.model import LoadChoice, Model
@@ -18,10 +18,10 @@ from fem._nonlinear.equations import Equations, Load
 from fem._nonlinear.newton import Diverged, Newton, State
 from fem._nonlinear.tracing import Plan, Tracer
 from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
+from fem._refine.refinement import refine
 from fem._results.path import PathResult
 from fem._results.symmetry import label_modes
 from fem._solve.problem import Problem, Solution
-from fem._solve.refinement import refine
 from fem._solve.threads import single_threaded_blas
 
 if TYPE_CHECKING:
@@ -33,7 +33,6 @@ Imperfection = float | Mapping[int, float] | Callable[..., Any]
 # Without a bound of the user's, a path ends at this multiple of the linear factor, this share of the structure's size
 # or this many critical points.
 _FACTORS, _SHARE, _CRITICAL = 2.0, 0.25, 3
-_NOTABLE_STRAIN = 0.05
 
 
 @checks.keywords
@@ -84,8 +83,8 @@ def path(
         branch,
     )
     shape = _checked(imperfection)
-    settings = _settings(model, 1 + max(shape) if isinstance(shape, dict) else 1, preload, False, solver)
-    factors = _variable_load(model, load, settings.preload, reverse)
+    settings = checked_settings(model, 1 + max(shape) if isinstance(shape, dict) else 1, preload, False, solver)
+    factors = variable_load(model, load, settings.preload, reverse)
     checks.count("max_dofs", max_dofs)
     results: list[PathResult] = []
 
@@ -238,5 +237,5 @@ def _qualify(result: PathResult, branch: int) -> None:
     if abs(branch) > sum(point.kind == "bifurcation" for point in result.critical_points):
         warn(f"the path has no bifurcation number {abs(branch)}, so no branch was followed")
     strain = result._peak_strain()
-    if strain > _NOTABLE_STRAIN:
+    if strain > NOTABLE_STRAIN:
         warn(f"the strain reaches {strain:.0%} along the path, but the material is taken as linear and elastic")
