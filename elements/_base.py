@@ -41,6 +41,9 @@ class Elements(ABC):
         self.shape = shape
         self.coordinates = np.ascontiguousarray(coordinates, dtype=float)  # (e, n, 3)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.coordinates)} of {self.shape}>"
+
     @abstractmethod
     def stiffness(self) -> Array:
         """Elastic stiffness, (e, d, d)."""

@@ -47,7 +47,11 @@ class Rule:
 
 @dataclass(frozen=True)
 class Shape:
-    """A reference cell. Get one from `line`, `quadrilateral` or `triangle`."""
+    """A reference cell. Get one from `line`, `quadrilateral` or `triangle`.
+
+    >>> line(2).nodes.ravel(), line(2).rule.values.shape, len(quadrilateral(3).nodes), len(triangle(2).nodes)
+    (array([-1.,  0.,  1.]), (3, 3), 16, 6)
+    """
 
     kind: str
     order: int

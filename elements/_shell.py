@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from elements import _shell_kernels as kernels
-from elements._base import Elements
+from elements._base import Elements, refuse
 from elements._congruence import congruent, spread
 from elements._jit import in_parallel
 from elements._shapes import Shape
@@ -50,6 +50,8 @@ class Shells(Elements):
             slenderness_squared = 2 * weights.sum(axis=1) / self.thickness**2
             self.section[:, 6:8, 6:8] /= 1 + _TRIANGLE_STABILISATION[shape.order] * slenderness_squared[:, None, None]
         self.tables = tables(shape)
+        diagonal = np.einsum("eii->ei", self.section)
+        refuse(~((diagonal > 1e-150) & (diagonal < 1e150)), "its stiffness is too small or too large to compute with")
         kinds, places = congruent(self.section)
         self.block = Block(
             self.coordinates - self.coordinates[:, :1],

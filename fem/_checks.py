@@ -142,12 +142,14 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 
 def keywords(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-    """Make a function answer a misspelt or missing keyword with an InputError."""
+    """Make a function answer a misspelt or missing keyword, or an absurd size, with an InputError."""
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
         try:
             return function(*args, **kwargs)
+        except OverflowError as error:
+            raise InputError(f"{function.__qualname__}: a value is too large to compute with") from error
         except TypeError:
             signature = inspect.signature(function)
             title = function.__qualname__.removesuffix(".__init__").removeprefix("Model.")

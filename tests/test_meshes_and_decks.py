@@ -104,15 +104,15 @@ def test_bad_deck(old, new, message, tmp_path):
 
 def test_damaged_decks_raise_only_fem_errors(tmp_path):
     rng, pieces = np.random.default_rng(0), re.split(r"([,\n=])", COLUMN)
-    junk = ["", "0", "-1", "1e999", "nan", "*", "\0", "²", "9" * 30, ",", "\n", *pieces]
+    junk = ["", "0", "-1", "1e999", "nan", "*", "\0", "²", "9" * 30, ",", "\n", "1e300", "1e-300", *pieces]
     refused = 0
     for _ in range(1500):
         damaged = list(pieces)
         for place in rng.integers(len(pieces), size=2):
-            damaged[place] = junk[rng.integers(12 if rng.random() < 0.5 else len(junk))]
+            damaged[place] = junk[rng.integers(14 if rng.random() < 0.5 else len(junk))]
         with warnings.catch_warnings(action="ignore"):
             try:
-                deck(tmp_path, "".join(damaged))
+                fem.buckle(deck(tmp_path, "".join(damaged)))
             except fem.FemError:
                 refused += 1
     assert 750 < refused < 1500

@@ -21,15 +21,15 @@ class Frame:
 
     nodes: Any
     bars: Any
-    stiffness: Any = 1.0
+    rigidity: Any = 1.0
     supports: dict[int, str] = field(default_factory=dict)
 
     @property
     def truss(self) -> Truss:
-        return Truss(self.nodes, self.bars, self.stiffness, self.supports)
+        return Truss(self.nodes, self.bars, self.rigidity, self.supports)
 
     def model(self) -> fem.Model:
-        model, areas = fem.Model(planar=True), np.broadcast_to(self.stiffness, len(self.bars))
+        model, areas = fem.Model(planar=True), np.broadcast_to(self.rigidity, len(self.bars))
         model.add_nodes(np.insert(np.array(self.nodes, dtype=float), 1, 0.0, axis=1))
         areas = np.where(np.isinf(areas), _RIGID * areas[np.isfinite(areas)].max(), areas)
         model.add_bars(self.bars, areas, fem.Material(E=1.0, expansion=1.0))
@@ -94,7 +94,7 @@ def arches() -> list[Row]:
         frame, title = arch("two hinges", web), f"{'rigid' if np.isinf(web) else 'elastic'} web"
         pairs = tuple((frame.truss.thrust_influence()[j], frame.both({j: _DOWN})[1][1, 0, 0]) for j in range(1, 5))
         rows += _each(title, [f"influence on H at node {j}" for j in range(1, 5)], text, pairs)
-        released = Frame(frame.nodes, frame.bars, frame.stiffness, {0: "pinned", 8: "uz"})
+        released = Frame(frame.nodes, frame.bars, frame.rigidity, {0: "pinned", 8: "uz"})
         rows.append(to_digits(f"{title}: 1000 Σwy²", flexibility, *1e3 * released.both({8: (1, 0)})[2][:, 8, 0]))
     return rows
 
@@ -128,15 +128,15 @@ def continuous() -> list[Row]:
     ]
 
 
-def _queen_post(stiffness: Any = 1.0) -> Frame:
+def _queen_post(rigidity: Any = 1.0) -> Frame:
     nodes = [(0, 0), (4, 0), (8, 0), (12, 0), (4, -3), (8, -3)]
     bars = [(0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (5, 3), (1, 4), (2, 5), (4, 2), (1, 5)]
-    return Frame(nodes, bars, stiffness, {0: "pinned", 3: "uz"})
+    return Frame(nodes, bars, rigidity, {0: "pinned", 3: "uz"})
 
 
-def _braced(width: float, height: float, stiffness: Any = 1.0) -> Frame:
+def _braced(width: float, height: float, rigidity: Any = 1.0) -> Frame:
     bars = [(0, 1), (2, 3), (1, 2), (0, 3), (0, 2), (1, 3)]
-    return Frame([(0, 0), (width, 0), (width, height), (0, height)], bars, stiffness, {0: "pinned", 1: "uz"})
+    return Frame([(0, 0), (width, 0), (width, height), (0, height)], bars, rigidity, {0: "pinned", 1: "uz"})
 
 
 def redundant() -> list[Row]:

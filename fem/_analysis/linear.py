@@ -86,6 +86,14 @@ def buckle_cases(
     """`buckle` for each named case or combination, sharing one assembly and one factorisation of the stiffness.
 
     By default these are the model's combinations or, if it has none, its cases other than the preload.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> arch.combination("double", {"default": 2.0})
+    >>> results = buckle_cases(arch, ["default", "double"])
+    >>> print(f"{results['default'].factors[0] / results['double'].factors[0]:.3f}")
+    2.000
     """
     settings = checked_settings(model, modes, preload, membrane_only, solver)
     names = _names(model, loads, settings.preload)
@@ -97,7 +105,14 @@ def buckle_cases(
 
 @checks.keywords
 def static(model: Model, load: LoadChoice | None = None, solver: str = "auto") -> StaticResult:
-    """The linear response to a case or combination; by default to all the loads, preload included."""
+    """The linear response to a case or combination; by default to all the loads, preload included.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> static(arch).reactions[0, [0, 2]].round(6)  # the thrust qL²/8f, and half the load
+    array([62.5, 50. ])
+    """
     checks.instance("model", model, Model)
     return _statics(
         model, [model._case_factors(dict.fromkeys(model.load_cases, 1.0) if load is None else load)], solver
@@ -106,7 +121,15 @@ def static(model: Model, load: LoadChoice | None = None, solver: str = "auto") -
 
 @checks.keywords
 def static_cases(model: Model, loads: Sequence[str] | None = None, solver: str = "auto") -> dict[str, StaticResult]:
-    """`static` for each named case or combination, chosen as in `buckle_cases`, with one factorisation."""
+    """`static` for each named case or combination, chosen as in `buckle_cases`, with one factorisation.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> arch.point_load("crown", force=(0, 0, -8), case="crane")
+    >>> {name: round(float(own.reactions[0, 0]), 6) for name, own in static_cases(arch).items()}
+    {'default': 62.5, 'crane': 10.0}
+    """
     names = _names(checks.instance("model", model, Model), loads, {})
     return dict(zip(names, _statics(model, [model._case_factors(name) for name in names], solver), strict=True))
 
@@ -123,12 +146,24 @@ class Matrices:
     #: For each row, its node and which of ux, uy, uz, rx, ry, rz, warp it is: (unknowns, 2).
     dofs: Array
 
+    def __repr__(self) -> str:
+        return f"<Matrices: K, Kg and Kg_preload on {len(self.dofs):,} unknowns>"
+
 
 @checks.keywords
 def matrices(
     model: Model, load: LoadChoice | None = None, preload: LoadChoice | None = None, membrane_only: bool = False
 ) -> Matrices:
-    """The matrices that `buckle` solves on the model's own mesh."""
+    """The matrices that `buckle` solves on the model's own mesh.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> from scipy.linalg import eigvalsh
+    >>> found = matrices(arch)
+    >>> print(f"{-buckle(arch).factors[0] * eigvalsh(found.Kg.toarray(), found.K.toarray())[0]:.4f}")
+    1.0000
+    """
     settings = checked_settings(model, 1, preload, membrane_only, "auto")
     with single_threaded_blas():
         problem = Problem(model, [variable_load(model, load, settings.preload, False)], settings)
@@ -143,7 +178,14 @@ def matrices(
 
 @checks.keywords
 def stiffness_matrix(model: Model) -> sparse.csr_array:
-    """K alone, as in `matrices`. It needs no load, and the model may be free to move."""
+    """K alone, as in `matrices`. It needs no load, and the model may be free to move.
+
+    >>> import fem
+    >>> model = fem.Model(planar=True)
+    >>> _ = model.add_bars([model.add_nodes([(0, 0, 0), (2, 0, 0)])], area=3, material=fem.Material(E=10))
+    >>> stiffness_matrix(model).diagonal()
+    array([15.,  0., 15.,  0.])
+    """
     with single_threaded_blas():
         return System(checks.instance("model", model, Model)).stiffness.to_sparse()
 

@@ -124,6 +124,12 @@ def knockdown(
 
     The table has the columns amplitude, sign, kind, factor, linear_factor, ratio, error and failure. Where the path
     meets no critical point within the default bounds of `path`, the kind is "none" and the ratio is NaN.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="two-hinged", load=1.0)
+    >>> knockdown(arch, [0.0, 0.1])["kind"].tolist()
+    ['bifurcation', 'limit']
     """
     import pandas as pd
 

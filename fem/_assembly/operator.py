@@ -95,7 +95,7 @@ class Operator:
         scale = np.bincount(constraints.slot, diagonal, constraints.slots + 1)[:-1]
         if constraints.basis is not None:
             scale = constraints.basis.power(2).T @ scale
-        return np.where(scale > 0, scale, 1.0)
+        return np.where(scale == 0, 1.0, scale)
 
     def symmetric_part(self) -> "Operator":
         return Operator(self.layout, [None if m is None else (m + m.swapaxes(1, 2)) / 2 for m in self.matrices])

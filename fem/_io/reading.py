@@ -23,6 +23,10 @@ def read(
 
     A mesh has no properties, so map the names of its sets, or "all", to the keywords of `Model.add_shells`,
     `add_beams` or `add_bars`: ``shells={"roof": {"thickness": 0.1, "material": concrete}}``.
+
+    >>> from importlib.resources import files
+    >>> read(files("fem") / "examples" / "arch.toml")
+    <Model of arch: 33 nodes, 4 beams; load cases: default>
     """
     path, assignments = Path(file), {"shells": shells or {}, "beams": beams or {}, "bars": bars or {}}
     suffix = path.suffix.lower()

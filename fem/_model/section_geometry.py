@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from elements._types import Array
+from fem._errors import InputError
 
 Point = tuple[float, float]
 #: Start, end and thickness. The first wall may start anywhere; each other starts where an earlier one starts or ends.
@@ -58,7 +59,10 @@ def open_section_properties(outline: Sequence[Point], walls: Sequence[Wall]) -> 
 
     # About the shear centre, the sectorial coordinate is orthogonal to 1, y and z.
     linear = np.column_stack([np.ones(len(areas)), points.reshape(-1, 2)])
-    fit = np.linalg.solve(linear.T * areas @ linear, linear.T * areas @ sectorial)
+    try:
+        fit = np.linalg.solve(linear.T * areas @ linear, linear.T * areas @ sectorial)
+    except np.linalg.LinAlgError:
+        raise InputError("the sizes of the section are too unlike to compute with") from None
     sectorial = sectorial - linear @ fit
     centre = np.array([fit[2], -fit[1]])
     along_wall = ((points - centre) * (ends - starts)).sum(axis=2) / lengths

@@ -167,7 +167,15 @@ class Result:
 
 
 def load(file: File) -> Result:
-    """Reopen a result that `Result.save` wrote as .npz. It has everything but the ``model``."""
+    """Reopen a result that `Result.save` wrote as .npz. It has everything but the ``model``.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> fem.buckle(arch).save("arch.npz")
+    >>> load("arch.npz").symmetry
+    ['symmetric']
+    """
     from fem._io.result_file import read_result
 
     stored = read_result(file)

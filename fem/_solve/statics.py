@@ -12,7 +12,7 @@ from fem._assembly.mesh import STRIDE
 from fem._assembly.operator import Operator
 from fem._assembly.sector import Sector
 from fem._assembly.system import System
-from fem._errors import MechanismError
+from fem._errors import InputError, MechanismError
 from fem._model.conditions import DOF_NAMES
 from fem._solve.backends import SingularError
 from fem._solve.linear import Factorisation, Solver
@@ -58,6 +58,8 @@ def solve_states(sector: Sector, solver: Solver, loadings: list[Loading]) -> tup
     imposed = [constraints.imposed(ld.settlements) if ld.settlements else 0 * forces[0] for ld in loadings]
     net = [f - stiffness.forces(u) if u.any() else f for f, u in zip(forces, imposed, strict=True)]
     shake = probe(solver.size) * np.sqrt(stiffness.scale)[:, None] * sector.parities.T
+    if not (np.isfinite(shake).all() and all(np.isfinite(own).all() for own in net)):
+        raise InputError("a stiffness or load is too large to compute with; check the sizes and their units")
     try:
         factor = solver.factor(stiffness)
     except SingularError:

@@ -48,7 +48,15 @@ class Comparison:
 
 
 def compare(result: Result) -> Comparison:
-    """The papers' values for the structure of this result; print it for a table."""
+    """The papers' values for the structure of this result; print it for a table.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="three-hinged", load=1.0)
+    >>> table = compare(fem.buckle(arch, tol=1e-4))
+    >>> round(table.estimates[0].factor / table.factor, 2)
+    1.0
+    """
     return _compare(result, _METHODS)
 
 

@@ -71,6 +71,10 @@ class CourbonArch:
         self._rigidity = checks.evaluate("rigidity", checks.field("rigidity", rigidity), span * self._x)
         checks.positive("rigidity", float(self._rigidity.min()))
 
+    def __repr__(self) -> str:
+        ends = "clamped" if self._clamped else "hinged"
+        return f"<CourbonArch: span {self._span:g}, {ends} springings{', a hinge between' * self._hinged}>"
+
     def energy_method(self, load_type: str = "attached") -> float:
         """The minimum of eq. 29 or 31 (§IV). Eq. 31 is slightly low, since space-fixed loads have no potential."""
         return float(self._thrusts(load_type)[0])
@@ -163,7 +167,11 @@ def courbon_constants(supports: str = "two-hinged", load_type: str = "attached")
 def courbon_formula(
     span: float, rise: float, rigidity: float, supports: str = "two-hinged", load_type: str = "attached"
 ) -> float:
-    """Eq. 32 for a parabola of constant EJ: Q = 4π² m EJ / L² (1 + K (f/L)²). It warns where it is over 1 % high."""
+    """Eq. 32 for a parabola of constant EJ: Q = 4π² m EJ / L² (1 + K (f/L)²). It warns where it is over 1 % high.
+
+    >>> round(courbon_formula(span=1, rise=0.2, rigidity=1), 1)
+    31.7
+    """
     ratio = checks.positive("rise", rise) / checks.positive("span", span)
     thrust = formula_coefficient(ratio, supports, load_type)
     excess = thrust / _parabola(ratio, supports).successive_approximations(load_type) - 1

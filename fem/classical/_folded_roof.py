@@ -117,6 +117,9 @@ class HingedRoof:
         #: The α of each point, from the three-shear equation: the shear flow there is αx.
         self.edge_shears: Array = self._three_shears()
 
+    def __repr__(self) -> str:
+        return f"<HingedRoof: {len(self._plates)} plates, length {self._plates[0].length:g}>"
+
     def _three_shears(self) -> Array:
         softness = 1 / self._stretching
         matrix = np.diag(2 * (softness[:-1] + softness[1:])) + np.diag(softness[1:-1], 1) + np.diag(softness[1:-1], -1)

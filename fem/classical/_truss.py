@@ -54,7 +54,7 @@ class TrussDesign(NamedTuple):
 
 
 class Truss:
-    """Pin-jointed ``bars`` between ``nodes`` (x, z), of axial ``stiffness`` EA: one number or one each, inf if rigid.
+    """Pin-jointed ``bars`` between ``nodes`` (x, z), of axial ``rigidity`` EA: one number or one each, inf if rigid.
 
     ``supports`` maps a node to what holds it: "pinned", "ux" or "uz". Loads and settlements map a node to (x, z).
 
@@ -68,7 +68,7 @@ class Truss:
 
     @checks.keywords
     def __init__(
-        self, nodes: ArrayLike, bars: ArrayLike, stiffness: ArrayLike = 1.0, supports: Mapping[int, str] | None = None
+        self, nodes: ArrayLike, bars: ArrayLike, rigidity: ArrayLike = 1.0, supports: Mapping[int, str] | None = None
     ) -> None:
         self.nodes = checks.array("nodes", nodes, (None, 2))
         ends = checks.array("bars", bars, (None, 2))
@@ -77,9 +77,9 @@ class Truss:
         self.lengths = np.linalg.norm(chords, axis=1)
         if self.lengths.min() <= 1e-12 * self.lengths.max():
             raise InputError(f"bar {self.lengths.argmin()} has no length")
-        rigid = np.asarray(stiffness, dtype=object) == np.inf
-        finite = np.where(rigid, 1.0, np.asarray(stiffness, dtype=object)).tolist()
-        self._flexibility = self.lengths / checks.positive_each("stiffness", finite, len(ends)) * np.logical_not(rigid)
+        rigid = np.asarray(rigidity, dtype=object) == np.inf
+        finite = np.where(rigid, 1.0, np.asarray(rigidity, dtype=object)).tolist()
+        self._flexibility = self.lengths / checks.positive_each("rigidity", finite, len(ends)) * np.logical_not(rigid)
         self._held = np.zeros(self.nodes.shape, dtype=bool)
         for node, kind in _mapping("supports", supports).items():
             self._held[self._node(node), _HELD[checks.choice("support", kind, _HELD)]] = True

@@ -54,6 +54,10 @@ class RitzVault:
         self._terms = checks.count("terms", terms[0]), checks.count("terms", terms[1])
         self._quarter = Quarter(self._half, radius, self._angle, (3 * terms[0] + 14, 2 * terms[1] + 8))
 
+    def __repr__(self) -> str:
+        sizes = f"length {2 * self._half:g}, radius {self._radius:g}, ±{math.degrees(self._angle):g}°"
+        return f"<RitzVault: {sizes}, {'pinned' if self._pinned else 'free'} edges>"
+
     def equation_22(self) -> float:
         """Field (b) as the paper evaluates it, which drops a cross term. The printed S₁ has to be read as S₂."""
         k, sine = math.pi / self._angle, math.sin(self._angle)

@@ -27,6 +27,13 @@ def sensitivities(model: Source, at: Mapping[str, float], modes: int = 1) -> "pd
 
     The change of the prebuckling stresses is included. Modes are followed by shape, so that a repeated factor gets
     the derivative of each branch into which it splits. Each parameter costs two solves that start from the known modes.
+
+    >>> import fem
+    >>> def arch(rise=20, load=1.0):
+    ...     section, material = fem.Section.rectangle(1.0, 0.5), fem.Material(E=2e6)
+    ...     return fem.structures.arch(100, rise, section=section, material=material, inertia="secant", load=load)
+    >>> sensitivities(arch, {"load": 1.0})["load"].round(3).tolist()
+    [-1.051]
     """
     import pandas as pd
     from scipy.optimize import linear_sum_assignment

@@ -42,6 +42,13 @@ def sweep(
 
     Cases run in ``workers`` processes (by default one for each core; 0 for this one) or on an ``executor``. Each goes
     to the ``store`` file as it ends, and is not solved again while its model and options stay the same.
+
+    >>> import fem
+    >>> def arch(rise=20, load=1.0):
+    ...     section, material = fem.Section.rectangle(1.0, 0.5), fem.Material(E=2e6)
+    ...     return fem.structures.arch(100, rise, section=section, material=material, inertia="secant", load=load)
+    >>> sweep(arch, {"load": [1, 2]}, workers=0, progress=False)["factor_0"].round(3).tolist()
+    [1.051, 0.526]
     """
     import pandas as pd
     from tqdm.auto import tqdm

@@ -22,6 +22,13 @@ def track_modes(
     """A row for each value and mode, whose ``branch`` stays with the mode's shape where factors cross.
 
     Draw it with ``plot(table, parameter, value="factor", by="branch")``. ``options`` go to `fem.buckle`.
+
+    >>> import fem
+    >>> def arch(rise=20, load=1.0):
+    ...     section, material = fem.Section.rectangle(1.0, 0.5), fem.Material(E=2e6)
+    ...     return fem.structures.arch(100, rise, section=section, material=material, inertia="secant", load=load)
+    >>> track_modes(arch, "rise", [10, 20], modes=2)["branch"].tolist()
+    [0, 1, 0, 1]
     """
     import pandas as pd
     from scipy.optimize import linear_sum_assignment

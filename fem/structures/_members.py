@@ -29,6 +29,9 @@ class Stiffener:
     ``at`` lists the edges and folds that have one, counted from 0 along the profile; by default they are the two
     edges, and on a vault the valleys too. A rib follows the profile at each x in ``at``, with its depth and its
     ``offset`` along the upward normal.
+
+    >>> Stiffener(Section.rectangle(width=0.2, depth=1.0), offset=-0.5).offset  # hangs below the edge
+    (0.0, -0.5)
     """
 
     section: Section
@@ -47,7 +50,11 @@ class Stiffener:
 @checks.checked_fields
 @dataclass(frozen=True)
 class Tie:
-    """A bar between the springings of an arch, or across each bay of a roof at each x in ``at``."""
+    """A bar between the springings of an arch, or across each bay of a roof at each x in ``at``.
+
+    >>> Tie(area=0.002, at=[6, 18])
+    Tie(area=0.002, material=None, at=(6.0, 18.0))
+    """
 
     area: float
     material: Material | None = None
@@ -65,6 +72,9 @@ class Cable:
 
     In a beam it is anchored ``eccentricity`` above the centroid and hangs in a parabola by ``sag`` in each span.
     ``load_type`` is "tendon" or "external"; see `fem.Model.tendon`. The cable belongs to the preload.
+
+    >>> Cable(force=5e5, sag=0.35)
+    Cable(force=500000.0, eccentricity=0.0, sag=0.35, load_type='tendon')
     """
 
     force: float

@@ -41,6 +41,13 @@ def write_deck(
 
     A generated structure is meshed afresh with quadratic elements, as many as ``elements`` says for its generator.
     CalculiX skips modes whose factor is well below 1; a smaller ``load_factor`` avoids that.
+
+    >>> import fem
+    >>> arch = fem.structures.arch(100, 20, section=fem.Section.rectangle(1.0, 0.5), material=fem.Material(E=2e6),
+    ...                            supports="fixed", load=1.0)
+    >>> write_deck(arch, "arch.inp", elements=20)
+    >>> fem.read("arch.inp").element_count
+    20
     """
     mesh = Mesh(_quadratic(checks.instance("model", model, Model), elements))
     constraints = Constraints(mesh)
