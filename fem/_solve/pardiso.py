@@ -7,6 +7,7 @@ upper triangle as input, and hashes or copies the matrix on every solve.
 import ctypes
 import importlib.metadata
 import re
+import threading
 from functools import cache
 from typing import Any
 
@@ -27,6 +28,8 @@ _ORDERING, _PERTURBED_PIVOTS, _NEGATIVE_PIVOTS = 1, 13, 22
 _MINIMUM_DEGREE, _WORTH_METIS = 0, 30_000
 # Below this many unknowns SuperLU is done before MKL has loaded.
 _WORTH_LOADING = 6000
+# MKL has crashed when two threads factorised at once.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @cache
@@ -72,18 +75,19 @@ class _Handle:
         right = np.zeros((1, 1)) if right is None else right
         solution, error = np.empty_like(right), ctypes.c_int32(0)
         before = self._library.MKL_Set_Num_Threads_Local(thread_count())
-        self._library.pardiso(
-            _pointer(self._memory),
-            *map(_integer, (self._count, number, _SYMMETRIC_INDEFINITE, phase, len(self.indptr) - 1)),
-            *map(_pointer, (data, self.indptr, self.indices)),
-            None,
-            _integer(len(right)),
-            _pointer(self.iparm),
-            _integer(0),
-            _pointer(right),
-            _pointer(solution),
-            ctypes.byref(error),
-        )
+        with _ONE_AT_A_TIME:
+            self._library.pardiso(
+                _pointer(self._memory),
+                *map(_integer, (self._count, number, _SYMMETRIC_INDEFINITE, phase, len(self.indptr) - 1)),
+                *map(_pointer, (data, self.indptr, self.indices)),
+                None,
+                _integer(len(right)),
+                _pointer(self.iparm),
+                _integer(0),
+                _pointer(right),
+                _pointer(solution),
+                ctypes.byref(error),
+            )
         self._library.MKL_Set_Num_Threads_Local(before)
         if error.value == _ZERO_PIVOT:
             raise SingularError
@@ -129,7 +133,7 @@ class Pardiso:
         self._idle: list[_Handle] = []
 
     def factor(self, matrices: list[sparse.csr_array]) -> list[_Factor]:
-        """The matrices have one pattern. They take turns: MKL crashes when two threads enter it at once."""
+        """The matrices have one pattern, and share one analysis."""
         handle = self._idle.pop() if self._idle else None
         if handle is None or not handle.fits(matrices[0]):
             del handle
