@@ -89,7 +89,7 @@ def two_bar_limit(angle: float) -> float:
 
 
 def elastica(tip_angle: float) -> tuple[float, float, float]:
-    """A cantilever column's PL²/EI, and the sway and drop of its tip over L (Timoshenko and Gere 1961, §2.7)."""
+    """A cantilever column's PL²/EI, and the sway and drop of its tip over L, by complete elliptic integrals."""
     m = np.sin(tip_angle / 2) ** 2
     return ellipk(m) ** 2, 2 * np.sqrt(m) / ellipk(m), 2 - 2 * ellipe(m) / ellipk(m)
 

@@ -152,20 +152,26 @@ def test_two_bar_truss_along_its_whole_path():
     assert result.state(-1).resultant("N")[1] == pytest.approx(np.hypot(height[-1], np.cos(0.2)) - 1)
 
 
+def sine_arch(rise):
+    """A shallow arch with closed-form critical loads, whose rise is given in radii of gyration."""
+    wave, section = np.pi / 1e4, fem.Section(A=1.0, Iy=1.0, Iz=1.0, J=1.0)
+    given = {"shape": lambda x: rise * np.sin(wave * x), "load": lambda x: wave**4 * np.sin(wave * x), "elements": 4}
+    return fem.structures.arch(1e4, section=section, material=UNIT, **given)
+
+
 @pytest.mark.parametrize(("rise", "kind"), [(3.0, "limit"), (6.0, "bifurcation")])
-def test_shallow_sine_arch(rise, kind):
-    """Fung and Kaplan (1952): with the rise h in radii of gyration, it snaps straight through or sways first."""
-    span, section = 1e4, fem.Section(A=1.0, Iy=1.0, Iz=1.0, J=1.0)
-    model = fem.structures.arch(
-        span,
-        shape=lambda x: rise * np.sin(np.pi * x / span),
-        section=section,
-        material=UNIT,
-        load=lambda x: (np.pi / span) ** 4 * np.sin(np.pi * x / span),
-    )
-    first = fem.path(model, max_critical=1).critical_points[0]
+def test_a_shallow_sine_arch_snaps_straight_through_or_sways_first(rise, kind):
+    first = fem.path(sine_arch(rise), max_critical=1).critical_points[0]
     expected = rise + (((rise**2 - 4) / 3) ** 1.5 / 2 if kind == "limit" else 3 * np.sqrt(rise**2 - 16))
     assert (first.kind, first.factor) == (kind, pytest.approx(expected, rel=1e-4))
+
+
+def test_the_sway_branch_of_a_sine_arch_is_a_closed_loop():
+    result = fem.path(sine_arch(6.0), branch=1, max_displacement=100.0)
+    assert result.completed and "closed" in result.reason
+    assert [point.kind for point in result.critical_points] == ["bifurcation"] * 3
+    expected = 6 + 3 * np.sqrt(20) * np.array([1, -1, 1])
+    assert [point.factor for point in result.critical_points] == pytest.approx(expected, rel=1e-4)
 
 
 def test_bifurcations_agree_with_linear_buckling_where_nothing_moves_first():

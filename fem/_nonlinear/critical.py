@@ -46,23 +46,35 @@ def _trial(share: float, point: Point, mode: Array) -> _Trial:
     return _Trial(share, point, softness, mode)
 
 
+def _top(low: Point, high: Point, normal: Array) -> tuple[State, Point]:
+    """Where the factor turns on the cubic through two points of opposite slope, and the nearer of them."""
+    gap = high.place - low.place
+    first, last = (point.rate * (normal @ gap) / (normal @ point.rate) - gap for point in (low, high))
+    # The cubic is low + s gap + s (1 − s) ((1 − s) first − s last); the factor's slope has one root between.
+    a, b, c = 3 * (first[-1] + last[-1]), -4 * first[-1] - 2 * last[-1], gap[-1] + first[-1]
+    share = 2 * c / (np.copysign(np.sqrt(max(b * b - 4 * a * c, 0.0)), c) - b)
+    straight, bow = low.towards(high, share), share * (1 - share) * ((1 - share) * first - share * last)
+    return State(straight.place + bow, straight.stresses), low if share < 0.5 else high
+
+
+def _at_top(top: State, near: Point, is_limit: bool, beyond: Point) -> Critical:
+    mode = near.solve(near.linear.elastic_forces(near.rate[:-1])[:, None])[:, 0]
+    return Critical(State(top.place, near.advanced(top.place - near.place).stresses), is_limit, mode, beyond)
+
+
+def crossing(newton: Newton, start: Point, end: Point) -> Critical:
+    """Where a branch turns back without a change of inertia: it passes through the bifurcation of another path."""
+    return _at_top(*_top(start, end, newton.metric * (end.place - start.place)), False, end)
+
+
 def _limit(newton: Newton, start: Point, end: Point) -> Critical | None:
-    """The quick way to a plain limit point: the top of a cubic through the two. None if the inertia hints at more."""
+    """The quick way to a plain limit point. None if the inertia hints at more."""
     chord, low, high = end.place - start.place, start, end
     normal, rising = newton.metric * chord, newton.heading(start, chord)[-1] > 0
     for _ in range(_MOST_CUBICS):
-        gap = high.place - low.place
-        first, last = (point.rate * (normal @ gap) / (normal @ point.rate) - gap for point in (low, high))
-        # The factor is its low value + s gap + s (1 − s) ((1 − s) first − s last); its slope has one root here.
-        a, b, c = 3 * (first[-1] + last[-1]), -4 * first[-1] - 2 * last[-1], gap[-1] + first[-1]
-        share = 2 * c / (np.copysign(np.sqrt(max(b * b - 4 * a * c, 0.0)), c) - b)
-        straight = low.towards(high, share)
-        top = State(straight.place + share * (1 - share) * ((1 - share) * first - share * last), straight.stresses)
-        near = low if share < 0.5 else high
+        top, near = _top(low, high, normal)
         if newton.length(top.place - near.place) < _NEAR_TOP * newton.length(chord):
-            stresses = near.advanced(top.place - near.place).stresses
-            mode = near.solve(near.linear.elastic_forces(near.rate[:-1])[:, None])[:, 0]
-            return Critical(State(top.place, stresses), True, mode, high)
+            return _at_top(top, near, True, high)
         point = newton.correct(top, normal)
         before = (newton.heading(point, chord)[-1] > 0) == rising
         if point.negatives != (start if before else end).negatives:
@@ -99,6 +111,8 @@ def first_critical(newton: Newton, start: Point, end: Point, step: float) -> Cri
         low, high = (trial, high) if point.negatives == start.negatives else (low, trial)
     if newton.length(high.point.place - low.point.place) > _GAP * step:
         raise Diverged("the path turns too sharply to follow")
-    rising = [newton.heading(trial.point, chord)[-1] > 0 for trial in (low, high)]
+    if high.point.negatives != end.negatives:
+        # Round-off sways the slopes this near to a bifurcation, so they are used only where others follow.
+        slopes = [newton.heading(trial.point, chord)[-1] for trial in (low, high)]
     state = low.point.towards(high.point, low.softness / (low.softness + high.softness))
-    return Critical(state, rising[0] != rising[1], min(low, high, key=lambda trial: trial.softness).mode, high.point)
+    return Critical(state, slopes[0] * slopes[1] < 0, min(low, high, key=lambda trial: trial.softness).mode, high.point)

@@ -7,11 +7,13 @@ import numpy as np
 
 from elements._types import Array
 from fem._assembly.mesh import STRIDE
-from fem._nonlinear.critical import Critical, first_critical
+from fem._nonlinear.critical import Critical, crossing, first_critical
 from fem._nonlinear.newton import Diverged, Newton, Point, State
 
 _LOG = logging.getLogger("fem")
 _SHORTEST_STEP = 1e-7
+# As shares of the longest step: one that crosses another path, and the distance within which two points are one.
+_CROSSING, _SAME = 0.2, 0.02
 # The first step along a branch turns the structure this far at most, and changes the factor by this share at most.
 _BRANCH_REACH, _BRANCH_DROP = 0.03, 0.02
 
@@ -53,6 +55,7 @@ class Tracer:
     def __init__(self, newton: Newton, plan: Plan, start: Point) -> None:
         self._newton, self._plan, self.trace = newton, plan, Trace()
         self._origin, self._point, self._step = start.place, start, plan.step
+        self._exit: Array | None = None
         self._heading = start.rate / newton.length(start.rate)
         self._record(start, start.negatives)
 
@@ -147,9 +150,11 @@ class Tracer:
         found: list[Critical] = []
         start, step = self._point, self._newton.length(end.place - self._point.place)
         turned = self._newton.heading(end, self._heading)[-1] * self._heading[-1] < 0
-        if turned and start.negatives == end.negatives and step > 1e-2 * self._plan.step:
-            # Either two changes cancel, or a branch crosses the path that it left. A short step tells which.
-            raise Diverged("the path turns too sharply to follow")
+        if turned and start.negatives == end.negatives:
+            # Either two changes cancel, or a branch crosses another path. A shorter step tells which.
+            if step > _CROSSING * self._plan.step:
+                raise Diverged("the path turns too sharply to follow")
+            return [crossing(self._newton, start, end)]
         while start.negatives != end.negatives and len(self.trace.events) + len(found) < self._plan.max_critical:
             found.append(first_critical(self._newton, start, end, step))
             start = found[-1].beyond
@@ -165,16 +170,18 @@ class Tracer:
         """Record a critical point, and say whether to leave the path there."""
         trace, kind, leaving = self.trace, "limit" if critical.is_limit else "bifurcation", self._is_exit([critical])
         mode = self._newton.equations.system.constraints.expand(critical.mode)
-        trace.events.append(Event(len(trace.states), kind, abs(critical.beyond.negatives - negatives), mode))
+        trace.events.append(Event(len(trace.states), kind, abs(critical.beyond.negatives - negatives) or 1, mode))
         self._record(critical.state, min(negatives, critical.beyond.negatives))
         _LOG.info("%s point at the factor %.6g", kind, critical.state.factor)
         if len(trace.events) >= self._plan.max_critical:
             raise _Finished(f"it reached critical point {len(trace.events)}")
+        if self._exit is not None and self._newton.length(critical.state.place - self._exit) < _SAME * self._plan.step:
+            raise _Finished("the branch closed on itself")
         return leaving
 
     def _leave(self, critical: Critical, along: Array) -> None:
         """Step onto the branch, far enough that its tangent is not singular."""
-        newton, start = self._newton, critical.state
+        newton, start, self._exit = self._newton, critical.state, critical.state.place
         across = np.append(critical.mode, 0.0)
         moves = newton.equations.system.constraints.expand(critical.mode).reshape(-1, STRIDE)[:, :3].ravel()
         across *= np.sign(self._plan.branch) * np.copysign(
