@@ -18,7 +18,7 @@ def gauss(count: int) -> tuple[Array, Array]:
 @cache
 def lobatto(order: int) -> Array:
     """The order + 1 Gauss–Lobatto points on [−1, 1]."""
-    points = np.concatenate([[-1.0], legendre.Legendre.basis(order).deriv().roots(), [1.0]])
+    points = np.concatenate([[-1.0], np.sort(legendre.Legendre.basis(order).deriv().roots().real), [1.0]])
     return (points - points[::-1]) / 2
 
 
