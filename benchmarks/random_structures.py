@@ -14,7 +14,7 @@ import fem
 from fem.structures import Stiffener, Tie
 
 KINDS = ("arch", "vault", "folded plate", "vault")
-_MOST_DOFS = 150_000
+_MOST_DOFS = 100_000
 
 
 def _pick(random: np.random.Generator, *options: Any) -> Any:

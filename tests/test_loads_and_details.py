@@ -100,6 +100,14 @@ def test_sections_against_sectionproperties():
         assert ours.shear_centre == pytest.approx(theirs.shear_centre, abs=0.2)
 
 
+def test_the_torque_of_an_edge_beam_brings_no_false_mode_in_a_fine_mesh():
+    beam = Stiffener(fem.Section.rectangle(0.03, 0.12), offset=-0.06)
+    model = fem.structures.vault(1, 0.6, 70, 0.01, UNIT, ends="clamped", surface_load=1e-7, edge_beams=beam)
+    grid = model._origin.grid
+    fine = model._origin.build(grid.with_breaks([0.02, 0.98], [0.002, 0.998]))
+    assert fem.buckle(fine, 3).factors == pytest.approx(fem.buckle(model, 3).factors, rel=5e-3)
+
+
 def test_edge_beams_match_shell_strips():
     depth, width = 1.2, 0.1
     given = {"length": 20, "half_angle_deg": 40, "edges": "free"}

@@ -27,8 +27,12 @@ def tube():
     return model
 
 
-def changed(change):
-    model = vault(**MESH)
+def rollers(model):
+    model.fix("edges", along=lambda x, y, z: (0, y, z))
+
+
+def changed(change, **options):
+    model = vault(**MESH, **options)
     change(model)
     return model
 
@@ -64,6 +68,12 @@ MODELS = {
         lambda: vault(**MESH, bays=2, edges="free", edge_beams=BEAM, prestress=Cable(5, 0.2)),
         4,
     ),
+    "edge beams and ribs": (
+        lambda: vault(**MESH, edges="free", edge_beams=BEAM, ribs=Stiffener(BEAM.section, offset=0.4, at=[20])),
+        4,
+    ),
+    "sloping rollers": (lambda: changed(rollers, edges="free"), 4),
+    "an equation across a plane": (lambda: changed(lambda model: model.equation([(42, "uz", 1), (246, "uz", -1)])), 2),
     "snow on one side": (lambda: vault(**MESH, snow_load=lambda x, y, z: 1e-4 * (y > 0)), 2),
     "one end clamped": (lambda: vault(**MESH, ends=("clamped", "diaphragm")), 2),
     "ties across the plane": (lambda: vault(**MESH, edges="free", ties=Tie(0.01, at=[10, 30])), 2),

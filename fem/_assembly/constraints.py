@@ -1,6 +1,6 @@
 """Supports, hinges and equations, turned into a numbering of the free unknowns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from typing import Any
 
@@ -76,13 +76,23 @@ class Constraints:
         return self.from_slots(np.bincount(self.slot, forces, minlength=self.slots + 1))
 
     def restricted(self, kept: Array) -> "Constraints":
-        """The numbering of only these free unknowns, none of which may depend on another."""
+        """The numbering of only these slots, ascending, which must include all that any of them depends on."""
         part = copy(self)
-        part.size = part.slots = len(kept)
-        numbers = np.full(self.size + 1, part.size)
-        numbers[kept] = np.arange(part.size)
-        part.free, part.slot = self.free[kept], numbers[self.slot]
+        part.size, part.slots = int(np.count_nonzero(kept < self.size)), len(kept)
+        numbers = np.full(self.slots + 1, part.slots)
+        numbers[kept] = np.arange(part.slots)
+        part.free, part.slot = self.free[kept[: part.size]], numbers[self.slot]
+        part.basis = None if self.basis is None else self.basis[kept][:, kept[: part.size]]
         return part
+
+    def slots_of(self, dofs: Sequence[Array]) -> Array:
+        """A mask of the slots that these unknowns in the full numbering are, or depend on."""
+        used = np.zeros(self.slots + 1, dtype=bool)
+        for own in dofs:
+            used[self.slot[own]] = True
+        if self.basis is not None:
+            used[self.basis[np.flatnonzero(used[:-1])].indices] = True
+        return used[:-1]
 
     def to_slots(self, free: Array) -> Array:
         values = np.zeros((self.slots + 1, *free.shape[1:]))
@@ -163,9 +173,12 @@ class Constraints:
             own, copies = (STRIDE * nodes[:, None] + np.arange(6) for nodes in (joint.nodes, joint.copies))
             self._root[copies[:, :3]] = own[:, :3]
             if joint.twist is not None:
-                self._join_twists(
-                    own[:, 3:], copies[:, 3:], np.where(np.abs(joint.twist) > _ROUND_OFF, joint.twist, 0.0)
-                )
+                carriers, directors = self.mesh.smooth_shell_nodes
+                self._join_about(own[:, 3:], copies[:, 3:], joint.twist)
+                # At a fold, each plate holds the other's rotation about its normal.
+                smooth = carriers[joint.nodes, 0] >= 0
+                normals = directors[joint.nodes] - joint.twist * (directors[joint.nodes] * joint.twist).sum(1)[:, None]
+                self._join_about(own[smooth, 3:], copies[smooth, 3:], normals[smooth])
             if joint.axis is None:
                 continue
             if np.count_nonzero(joint.axis) == 1:
@@ -177,7 +190,8 @@ class Constraints:
                 for dofs in np.hstack([own[:, 3:], copies[:, 3:]]):
                     self._add_row(dofs, np.concatenate([across, -across]))
 
-    def _join_twists(self, own: Array, copies: Array, axes: Array) -> None:
+    def _join_about(self, own: Array, copies: Array, axes: Array) -> None:
+        axes = np.where(np.abs(axes) > _ROUND_OFF, axes, 0.0)
         aligned = np.count_nonzero(axes, axis=1) == 1
         along = aligned[:, None] & (axes != 0)
         self._root[copies[along]] = own[along]

@@ -1,13 +1,12 @@
 """Loads as nodal forces, imposed strains and load stiffness."""
 
-from functools import cached_property, singledispatchmethod
+from functools import singledispatchmethod
 
 import numpy as np
 
 from elements import line
 from elements._arms import cross_matrices, turning_work
 from elements._beam import Beams
-from elements._shell import Shells
 from elements._types import Array
 from fem import _checks as checks
 from fem._assembly import moving_loads, surface_forces, tendons
@@ -141,7 +140,7 @@ class Loading:
             self._add_stiff(MovingLoad(index, rows, local, moving_loads.on_arms(forces[..., :3], cable.arms)))
 
     def _add_shell_moments(self, nodes: Array, moment: Array) -> None:
-        carriers, directors = self._smooth_shell_nodes
+        carriers, directors = self.mesh.smooth_shell_nodes
         nodes = nodes[carriers[nodes, 0] >= 0]
         bending = moment - directors[nodes] * (directors[nodes] @ moment)[:, None]
         bent = np.linalg.norm(bending, axis=1) > 1e-9 * np.linalg.norm(moment)
@@ -149,23 +148,6 @@ class Loading:
             own = bent & (carriers[nodes, 0] == index)
             action = moving_loads.on_directors(bending[own, None], directors[nodes[own], None])
             self._add_stiff(MovingLoad(index, carriers[nodes[own], 1], carriers[nodes[own], 2:], action))
-
-    @cached_property
-    def _smooth_shell_nodes(self) -> tuple[Array, Array]:
-        """Block, row and local node of a use of each node, or −1 at a beam or fold; and the director there."""
-        carriers, directors = np.full((len(self.mesh.points), 3), -1), np.zeros_like(self.mesh.points)
-        for index, block in enumerate(self.mesh.blocks):
-            if isinstance(block.elements, Shells):
-                places = np.indices(block.nodes.shape)
-                carriers[block.nodes] = np.stack([np.full(block.nodes.shape, index), *places], axis=2)
-                directors[block.nodes] = block.elements.block.directors
-        for block in self.mesh.blocks:
-            if isinstance(block.elements, Shells):
-                cosines = (directors[block.nodes] * block.elements.block.directors).sum(axis=2)
-                carriers[block.nodes[np.abs(cosines) < 0.999]] = -1
-            elif block.elements.node_dofs > 3:
-                carriers[block.nodes] = -1
-        return carriers, directors
 
     def _add_stiff(self, load: MovingLoad, stiffness: Array | None = None) -> None:
         """Add a moving load, and its stiffness at rest."""

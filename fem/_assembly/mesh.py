@@ -7,6 +7,7 @@ import numpy as np
 
 from elements import DegenerateElementError, Elements
 from elements._jit import kernel
+from elements._shell import Shells
 from elements._types import Array
 from fem._assembly.stiffeners import attachment
 from fem._errors import InputError
@@ -46,7 +47,7 @@ class Joint:
     copies: Array
     #: The one axis about which they turn apart; without it they turn freely, or as ``twist`` allows.
     axis: Array | None
-    #: For each node, the one axis about which they turn together.
+    #: For each node, the tangent of a stiffener, about which they turn together.
     twist: Array | None = None
 
 
@@ -78,6 +79,23 @@ class Mesh:
     def size(self) -> float:
         """The largest extent along an axis."""
         return float(np.ptp(self.points, axis=0).max())
+
+    @cached_property
+    def smooth_shell_nodes(self) -> tuple[Array, Array]:
+        """Block, row and local node of a use of each node, or −1 at a beam or fold; and the director there."""
+        carriers, directors = np.full((len(self.points), 3), -1), np.zeros_like(self.points)
+        for index, block in enumerate(self.blocks):
+            if isinstance(block.elements, Shells):
+                places = np.indices(block.nodes.shape)
+                carriers[block.nodes] = np.stack([np.full(block.nodes.shape, index), *places], axis=2)
+                directors[block.nodes] = block.elements.block.directors
+        for block in self.blocks:
+            if isinstance(block.elements, Shells):
+                cosines = (directors[block.nodes] * block.elements.block.directors).sum(axis=2)
+                carriers[block.nodes[np.abs(cosines) < 0.999]] = -1
+            elif block.elements.node_dofs > 3:
+                carriers[block.nodes] = -1
+        return carriers, directors
 
     def nodes(self, selection: Selection) -> Array:
         """The selected nodes, with the hidden ones that lie among them."""

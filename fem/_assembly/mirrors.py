@@ -40,7 +40,6 @@ def find_mirrors(system: System, loadings: list[Loading]) -> list[Mirror]:
     mesh = system.mesh
     if (
         system.springs
-        or system.constraints.basis is not None
         or any(isinstance(block.group, CustomGroup) for block in mesh.blocks)
         or not any(isinstance(block.elements, Shells) for block in mesh.blocks)
         or any(not load.conservative or load.settlements or load.locked_stresses for load in loadings)
@@ -95,7 +94,7 @@ def _match(keys: Array, axis: int, plane: float, size: float) -> Array | None:
 
 
 def _mirror(system: System, keys: Array, axis: int, plane: float) -> Mirror | None:
-    """The reflection, if nodes, supports and hinges allow it."""
+    """The reflection, if nodes, supports, hinges and equations allow it."""
     mesh, constraints = system.mesh, system.constraints
     partners = _match(keys, axis, plane, mesh.size)
     if partners is None:
@@ -104,18 +103,24 @@ def _mirror(system: System, keys: Array, axis: int, plane: float) -> Mirror | No
     images = (STRIDE * partners[:, None] + np.arange(STRIDE)).ravel()
     signs = np.tile(np.concatenate([flip, -flip, [-1.0]]), len(partners))
     free_images = constraints.slot[images[constraints.free]]
-    if (np.append(free_images, constraints.size)[constraints.slot] != constraints.slot[images]).any():
+    allowed = constraints.expand(np.random.default_rng(0).random(constraints.size) + 1)
+    reflected = signs * allowed[images]
+    if (
+        free_images.max() >= constraints.size
+        or np.abs(constraints.expand(reflected[constraints.free]) - reflected).max() > _SAME_VALUE
+    ):
         return None
-    shares, used = [], np.zeros(constraints.size + 1, dtype=bool)
+    shares = []
     for block in mesh.blocks:
         distances = (block.elements.coordinates[:, :, axis] - plane) / mesh.size
         low, high = distances.min(axis=1) < -_SAME_PLACE, distances.max(axis=1) > _SAME_PLACE
         if (low & high).any():
             return None
         shares.append(np.where(low, 1.0, np.where(high, 0.0, 0.5)))
-        used[constraints.slot[block.dofs[~high]]] = True
+    kept = [block.dofs[own > 0] for block, own in zip(mesh.blocks, shares, strict=True)]
+    used = constraints.slots_of(kept)[: constraints.size]
     # The halves may meet only in unknowns that are their own image.
-    if (used[:-1] & used[free_images] & (free_images != np.arange(constraints.size))).any():
+    if (used & used[free_images] & (free_images != np.arange(constraints.size))).any():
         return None
     return Mirror(images, signs, free_images, signs[constraints.free], shares)
 

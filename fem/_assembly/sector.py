@@ -31,11 +31,9 @@ class Sector:
         self._shares = [np.prod([mirror.shares[index] for mirror in mirrors], axis=0) for index in range(len(blocks))]
         self._rows = {index: np.flatnonzero(shares) for index, shares in enumerate(self._shares) if shares.any()}
         dofs = [blocks[index].dofs[rows] for index, rows in self._rows.items()]
-        used = np.zeros(whole.size + 1, dtype=bool)
-        for own in dofs:
-            used[whole.slot[own]] = True
-        self._kept = np.flatnonzero(used[:-1])
-        self._layout = Layout(whole.restricted(self._kept), dofs)
+        used = whole.slots_of(dofs)
+        self._kept = np.flatnonzero(used[: whole.size])
+        self._layout = Layout(whole.restricted(np.flatnonzero(used)), dofs)
         self.parities, self._load_shares = self.parities[:, self._kept], np.ones(len(self._kept))
         for mirror in mirrors:
             on_plane, even = mirror.free_images[self._kept] == self._kept, mirror.free_signs[self._kept] > 0

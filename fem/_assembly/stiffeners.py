@@ -1,7 +1,8 @@
-"""Where an eccentric beam runs along a shell, the two share their displacements and their twist, and no more.
+"""Where an eccentric beam runs along a shell, the two share all but the slope of the shell along it.
 
-A twisting section warps, so at the shell it slopes as the shell's edge does, not as its own centroid does. Tying the
-two bending rotations as well would force that difference onto the shell as shear, and stiffen the beam's torsion.
+A twisting section warps, so at the shell it slopes as the shell's edge does, not as its own centroid does. Tying that
+slope as well would force the difference onto the shell as shear, and stiffen the beam's torsion. The rotation about
+the shell's normal must be shared: held by the drilling penalty alone, it buckles under the beam's torque.
 """
 
 import numpy as np

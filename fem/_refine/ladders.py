@@ -10,7 +10,7 @@ from fem._model.groups import CustomGroup
 from fem._model.model import Model
 from fem._model.origin import Grid, Origin, inventory
 from fem._refine.refinement import Ladder
-from fem._refine.resolution import RoofMesh, is_blind, wave_breaks
+from fem._refine.resolution import RoofMesh, is_blind, penalty_error, wave_breaks
 from fem._refine.subdivision import Subdivision, is_divisible
 from fem._refine.transfer import selections, transferred
 from fem._solve.problem import Solution
@@ -18,12 +18,16 @@ from fem._solve.problem import Solution
 # By the number of parameters: the order that refinement starts from, its step, and the highest before elements halve.
 _ORDERS = {1: (6, 2, 12), 2: (5, 1, 8)}
 _MODES_PER_ARCH_ELEMENT = 1.5
+# Beside a singularity the error falls only as a power of the order, so several more changes are still to come.
+_SINGULAR = 3.0
 #: To which a default mesh is refined when it `is_too_coarse`.
 ROUGH_TOL = 1e-2
 
 
 class Subdividing:
     """Any model: cut its elements."""
+
+    caution = 1.0
 
     def __init__(self, model: Model) -> None:
         self._model, self._dofs = model, 0
@@ -60,6 +64,7 @@ class Regenerating:
         self._grid = origin.grid if self._stations is None else origin.grid.with_breaks(*self._stations)
         self._cuts: list[Array] | None = None
         self._dofs_per_node = 6.0
+        self.caution = _SINGULAR if _is_singular(model, origin) else 1.0
 
     def first(self, modes: int, most_dofs: int) -> Model:
         grid = self._grid
@@ -73,7 +78,10 @@ class Regenerating:
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         self._dofs_per_node = solution.system.layout.size / self._grid.node_count
         if len(self._grid.breaks) == 1:
-            return 0.0, False
+            softening = penalty_error(solution, modes)
+            (breaks,) = self._grid.breaks
+            self._cuts = [(breaks[1:] + breaks[:-1]) / 2] if softening.max() > tol / 2 else None
+            return softening, False
         roof = RoofMesh(solution, self._grid)
         phases = roof.wave_phases(solution.spectrum.factors[modes - 1])
         waves = wave_breaks(self._grid, phases)
@@ -117,6 +125,14 @@ class Regenerating:
         model._conditions += [transferred(c, {"points": same_nodes, "nodes": same_nodes}) for c in self._added]
         model._combinations = dict(self._model._combinations)
         return model
+
+
+def _is_singular(model: Model, origin: Origin) -> bool:
+    """Whether a roof has a point of infinite stress: where a member ends, or a clamped end meets an edge or fold."""
+    if not origin.soft_lines:
+        return False
+    ends, sides = origin.soft_lines
+    return (len(ends) < 2 and len(sides) > 0) or len(model._groups) > 1
 
 
 def _axes(grid: Grid) -> list[Array]:

@@ -16,6 +16,9 @@ from fem._solve.problem import Factors, Problem, Settings, Solution
 class Ladder(Protocol):
     """A sequence of meshes for one model, each finer everywhere than the one before."""
 
+    #: How many times the change between two meshes the error may be.
+    caution: float
+
     def first(self, modes: int, most_dofs: int) -> Model: ...
 
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
@@ -42,7 +45,7 @@ def _estimate(history: list[Array]) -> Array:
     if len(changes) == 2 and changes[0].max() > 0:
         # Near a singularity the changes shrink slowly, and what is still to come is their geometric sum.
         ratio = min(changes[1].max() / changes[0].max(), 0.75)
-        errors = np.maximum(errors * max(1.0, ratio / (1 - ratio)), 0.02 * changes[0])
+        errors = np.maximum(errors * max(1.0, ratio / (1 - ratio)), 0.1 * changes[0])
     return errors
 
 
@@ -79,7 +82,7 @@ def refine(
         unseen, blind = ladder.judge(solution, modes, tol)
         if len(history) > 1:
             noise = solution.round_off(modes)
-            changes = _estimate(history)
+            changes = ladder.caution * _estimate(history)
             errors = changes + unseen + noise + settings.tolerance
             if errors.max() <= tol and not blind:
                 return Refined(solution, errors)

@@ -1,4 +1,4 @@
-"""What a roof's mesh cannot see, however little its factors change from one order to the next.
+"""What a mesh cannot see, however little its factors change from one order to the next.
 
 A mode whose waves are too short for the elements is simply absent, and so is the layer, a third of the thickness wide,
 in which the twisting moment falls to zero beside an edge.
@@ -7,8 +7,10 @@ in which the twisting moment falls to zero beside an edge.
 import numpy as np
 
 from elements import line
+from elements._beam import Beams
 from elements._shell import Shells
 from elements._types import Array
+from fem._model.groups import BeamGroup
 from fem._model.origin import Grid
 from fem._solve.problem import Solution
 
@@ -110,3 +112,19 @@ def wave_breaks(grid: Grid, phases: tuple[Array, Array]) -> list[Array]:
         inner = [np.linspace(breaks[i], breaks[i + 1], pieces[i] + 1)[1:-1] for i in np.flatnonzero(pieces > 1)]
         cuts.append(np.concatenate([np.empty(0), *inner]))
     return cuts
+
+
+def penalty_error(solution: Solution, modes: int) -> Array:
+    """The share of each mode's energy in the stiff springs that stand for a beam's constraints; no order lessens it."""
+    total = np.zeros(modes)
+    for block in solution.system.mesh.blocks:
+        beams, group = block.elements, block.group
+        if isinstance(beams, Beams) and isinstance(group, BeamGroup):
+            strains = [1, 2] * (group.section_at(beams.coordinates[0, 0]).shear_areas is None)
+            strains += [7] * (beams.node_dofs == 7)
+            for mode, vector in enumerate(solution.modes(modes).T if strains else ()):
+                forces = beams.stresses(vector[block.dofs])[..., strains]
+                total[mode] += (
+                    beams.weights[..., None] * forces**2 / beams.sections.stiffness[..., strains, strains]
+                ).sum()
+    return total
