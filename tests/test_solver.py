@@ -169,7 +169,7 @@ def test_becks_column_flutters():
         fem.buckle(model)
 
 
-def test_the_estimate_includes_the_give_of_a_beam_without_shear_flexibility():
+def test_tol_makes_up_for_the_give_of_a_beam_without_shear_flexibility():
     options = {"section": SLENDER, "material": UNIT, "load": 1, "load_type": "follower"}
     for tol in (1e-4, 1e-5):
         result = fem.buckle(fem.structures.arch(2, 1, shape="circular", supports="fixed", **options), tol=tol)

@@ -18,7 +18,7 @@ from fem._assembly.system import System
 from fem._errors import InputError, warn
 from fem._model.model import LoadChoice, Model
 from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
-from fem._refine.refinement import refine
+from fem._refine.refinement import Refined, refine
 from fem._results.buckling import Result
 from fem._results.static import StaticResult
 from fem._results.symmetry import label_modes
@@ -70,7 +70,7 @@ def buckle(
             return _without_estimate(Problem(model, [factors], settings).solve(), factors, settings, max_dofs)
         settings = replace(settings, tolerance=min(max(1e-3 * checks.tolerance(tol), 1e-14), 1e-6))
         refined = refine(ladder_for(model), factors, settings, tol, max_dofs)
-        return _result(refined.solution, settings, refined.errors)
+        return _result(refined.solution, settings, refined)
 
 
 @checks.keywords
@@ -224,7 +224,7 @@ def _without_estimate(solution: Solution, load: Factors, settings: Settings, max
     return _result(solution, settings, None)
 
 
-def _result(solution: Solution, settings: Settings, errors: Array | None) -> Result:
+def _result(solution: Solution, settings: Settings, refined: Refined | None) -> Result:
     spectrum = solution.spectrum
     strain = solution.strain * spectrum.factors[0]
     if strain > NOTABLE_STRAIN:
@@ -233,8 +233,8 @@ def _result(solution: Solution, settings: Settings, errors: Array | None) -> Res
     held = solution.preloaded
     result = Result(
         _static_result(solution.system, solution.state),
-        spectrum.factors[: settings.modes].copy(),
-        errors,
+        refined.factors if refined else spectrum.factors[: settings.modes].copy(),
+        refined.errors if refined else None,
         spectrum.verified,
         solution.system.layout.size,
         solution.state.loading.factors,

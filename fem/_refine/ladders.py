@@ -41,6 +41,10 @@ class Subdividing:
         self._dofs = solution.system.layout.size
         return 0.0, False
 
+    def softening(self, solution: Solution, modes: int) -> Array:
+        """Halving an element lessens it, so it shows as a change."""
+        return np.zeros(modes)
+
     def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
         return None
 
@@ -78,16 +82,16 @@ class Regenerating:
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         self._dofs_per_node = solution.system.layout.size / self._grid.node_count
         if len(self._grid.breaks) == 1:
-            softening = penalty_error(solution, modes)
-            (breaks,) = self._grid.breaks
-            self._cuts = [(breaks[1:] + breaks[:-1]) / 2] if softening.max() > tol / 2 else None
-            return softening, False
+            return 0.0, False
         roof = RoofMesh(solution, self._grid)
         phases = roof.wave_phases(solution.spectrum.factors[modes - 1])
         waves = wave_breaks(self._grid, phases)
         unseen, layers = roof.layers(self._origin.soft_lines, modes, tol / 4)
         self._cuts = [np.concatenate(pair) for pair in zip(waves, layers, strict=True)]
         return unseen, is_blind(self._grid, phases)
+
+    def softening(self, solution: Solution, modes: int) -> Array:
+        return penalty_error(solution, modes)
 
     def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
         origin = coarser.system.mesh.model._origin

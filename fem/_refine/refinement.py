@@ -24,6 +24,9 @@ class Ladder(Protocol):
     def judge(self, solution: Solution, modes: int, tol: float) -> tuple[Array | float, bool]:
         """The relative error that comparing meshes would not show, and whether any shorter mode could be missing."""
 
+    def softening(self, solution: Solution, modes: int) -> Array:
+        """The share by which each factor is known to be low on every mesh of the ladder."""
+
     def carry_modes(self, coarser: Solution, mesh: Mesh) -> Array | None:
         """The modes of an earlier mesh on the present one, if they are worth carrying."""
 
@@ -34,6 +37,7 @@ class Ladder(Protocol):
 @dataclass(frozen=True, eq=False)
 class Refined:
     solution: Solution
+    factors: Array
     errors: Array
 
 
@@ -78,17 +82,23 @@ def refine(
             if model is None:
                 raise
             continue
-        history.append(solution.spectrum.factors[:modes] if measure is None else measure(problem, solution))
-        unseen, blind = ladder.judge(solution, modes, tol)
+        softening, (unseen, blind) = ladder.softening(solution, modes), ladder.judge(solution, modes, tol)
+        if measure is None:
+            # The correction misses the effect on the prebuckling stresses, which is several times smaller.
+            history.append(np.maximum.accumulate(solution.spectrum.factors[:modes] * (1 + softening)))
+            unseen = unseen + softening / 5
+        else:
+            history.append(measure(problem, solution))
+            unseen = unseen + softening
         if len(history) > 1:
             noise = solution.round_off(modes)
             changes = ladder.caution * _estimate(history)
             errors = changes + unseen + noise + settings.tolerance
             if errors.max() <= tol and not blind:
-                return Refined(solution, errors)
+                return Refined(solution, history[-1], errors)
             if noise.max() > tol and (changes + unseen).max() < 3 * noise.max():
                 warn(f"tol={tol:g} cannot be met: round-off limits the estimated error to {errors.max():.2g}")
-                return Refined(solution, errors)
+                return Refined(solution, history[-1], errors)
         model = ladder.finer(most_dofs)
     assert solution is not None
     if len(history) == 1:
@@ -99,4 +109,4 @@ def refine(
     else:
         outcome = f"the estimated error is {errors.max():.2g}"
     warn(f"tol={tol:g} was not met within the limit of {most_dofs:,} unknowns (max_dofs): {outcome}")
-    return Refined(solution, errors)
+    return Refined(solution, history[-1], errors)
