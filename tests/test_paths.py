@@ -142,6 +142,16 @@ def test_a_strip_rolls_on_past_a_whole_turn():
     assert result.displacements[1:, tip][:, [0, 2, 4]] == pytest.approx(exact, abs=2e-3)
 
 
+def test_a_coil_is_followed_only_while_its_moment_has_a_meaning():
+    model = member(fem.Section(A=1e5, Iy=1.0, Iz=3.0, J=1.0), UNIT, 1.0)
+    model.fix(0)
+    model.point_load(4, (0, 0.1, 0), (0, -1, 0))
+    with pytest.warns(fem.FemWarning, match="turned past 250°"):
+        result = fem.path(model, max_factor=5.5)
+    for step in (5, -1):
+        assert result.state(step).reactions[0, :3] == pytest.approx([0, -0.1 * result.factors[step], 0], abs=1e-5)
+
+
 def test_two_bar_truss_along_its_whole_path():
     result = fem.path(paths.two_bars(0.2), max_displacement=0.45)
     height = np.sin(0.2) + result.deflection(1, "uz")

@@ -1,34 +1,29 @@
 """Nonlinear paths and knock-down curves."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from elements._types import Array
 from fem import _checks as checks
+from fem._analysis.imperfection import Deviation, Imperfection, checked_deviation, initial_motion, scaled
 from fem._analysis.options import MAX_DOFS, NOTABLE_STRAIN, checked_settings, variable_load
 from fem._assembly.mesh import STRIDE
 from fem._errors import InputError, NoBucklingError, warn
 from fem._model.model import LoadChoice, Model
-from fem._model.restraints import evaluate_vectors
 from fem._nonlinear.equations import Equations, Load
 from fem._nonlinear.newton import Diverged, Newton, State
 from fem._nonlinear.tracing import Plan, Tracer
 from fem._refine.ladders import ROUGH_TOL, is_too_coarse, ladder_for
 from fem._refine.refinement import refine
 from fem._results.path import PathResult
-from fem._results.symmetry import label_modes
 from fem._solve.problem import Problem, Solution
 from fem._solve.threads import single_threaded_blas
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: The amplitude of the first mode, an amplitude for each of several modes, or a function that moves x, y, z.
-Imperfection = float | Mapping[int, float] | Callable[..., Any]
 
 # Without a bound of the user's, a path ends at this multiple of the linear factor, this share of the structure's size
 # or this many critical points.
@@ -82,7 +77,7 @@ def path(
         step,
         branch,
     )
-    shape = _checked(imperfection)
+    shape = checked_deviation(imperfection)
     settings = checked_settings(model, 1 + max(shape) if isinstance(shape, dict) else 1, preload, False, solver)
     factors = variable_load(model, load, settings.preload, reverse)
     checks.count("max_dofs", max_dofs)
@@ -133,14 +128,14 @@ def knockdown(
     """
     import pandas as pd
 
-    shape, sizes = _checked(imperfection), checks.array("amplitudes", amplitudes, (None,))
+    shape, sizes = checked_deviation(imperfection), checks.array("amplitudes", amplitudes, (None,))
     if shape is None or not len(sizes) or sizes.min() < 0:
         raise InputError("a knock-down curve needs an imperfection, and amplitudes that are not negative")
     options = reverse, load, preload, Plan.step, Plan.max_steps, max_dofs, solver
     rows = []
     for amplitude in sizes:
         signs = (1, -1) if amplitude else (1,)
-        paths = [path(model, None, None, 1, _scaled(shape, sign * amplitude), 0, tol, *options) for sign in signs]
+        paths = [path(model, None, None, 1, scaled(shape, sign * amplitude), 0, tol, *options) for sign in signs]
         # A path that broke off proves nothing beyond its last point, so it competes with that.
         loads = [own.factors[-1] if own.critical_points or not own.completed else np.inf for own in paths]
         worse = int(loads[-1] < loads[0] * (1 - 1e-6))
@@ -154,23 +149,6 @@ def knockdown(
     return pd.DataFrame(rows)
 
 
-_Shape = dict[int, float] | Callable[..., Any] | None
-
-
-def _checked(imperfection: Imperfection | None) -> _Shape:
-    if imperfection is None or callable(imperfection):
-        return imperfection
-    modes = imperfection if isinstance(imperfection, Mapping) else {0: imperfection}
-    amplitudes = {checks.count("a mode", mode, 0): checks.number("imperfection", own) for mode, own in modes.items()}
-    return amplitudes or None
-
-
-def _scaled(shape: dict[int, float] | Callable[..., Any], scale: float) -> Imperfection:
-    if callable(shape):
-        return lambda *at: [scale * np.asarray(component) for component in shape(*at)]
-    return {mode: scale * amplitude for mode, amplitude in shape.items()}
-
-
 def _buckled(problem: Problem, needed: bool) -> Solution | None:
     try:
         return problem.solve()
@@ -178,22 +156,6 @@ def _buckled(problem: Problem, needed: bool) -> Solution | None:
         if needed:
             raise
         return None
-
-
-def _initial_motion(problem: Problem, solution: Solution | None, shape: _Shape) -> Array | None:
-    if shape is None:
-        return None
-    mesh = problem.system.mesh
-    motion = np.zeros((len(mesh.points), STRIDE))
-    if callable(shape):
-        motion[:, :3] = evaluate_vectors("imperfection", shape, mesh.points)
-    else:
-        assert solution is not None
-        modes = label_modes(mesh, solution.modes(), solution.spectrum.factors, 1 + max(shape), 1e-7)[0]
-        motion[:, :6] = sum(amplitude * modes[mode] for mode, amplitude in shape.items())
-    if np.abs(motion[:, 3:]).max() > 0.5 or np.ptp(motion[:, :3], axis=0).max() > 0.1 * mesh.size:
-        raise InputError("the imperfection is too large to count as one; build that shape as the model instead")
-    return motion
 
 
 def _tracer(equations: Equations, start: State, linear: Array, scale: float, plan: Plan, solver: str) -> Tracer:
@@ -212,7 +174,7 @@ def _tracer(equations: Equations, start: State, linear: Array, scale: float, pla
     return Tracer(newton, plan, point)
 
 
-def _follow(problem: Problem, solution: Solution | None, shape: _Shape, plan: Plan, solver: str) -> PathResult:
+def _follow(problem: Problem, solution: Solution | None, shape: Deviation, plan: Plan, solver: str) -> PathResult:
     system, state = problem.system, problem.states[0]
     linear = np.inf if solution is None else float(solution.spectrum.factors[0])
     if np.isinf([plan.max_factor, plan.max_displacement]).all():
@@ -221,7 +183,7 @@ def _follow(problem: Problem, solution: Solution | None, shape: _Shape, plan: Pl
             plan, max_factor=_FACTORS * linear, max_displacement=_SHARE * system.mesh.size, max_critical=most
         )
     initial, start, constant = (
-        _initial_motion(problem, solution, shape),
+        initial_motion(problem, solution, shape),
         State(np.zeros(system.layout.size + 1), []),
         None,
     )
@@ -234,7 +196,7 @@ def _follow(problem: Problem, solution: Solution | None, shape: _Shape, plan: Pl
         start = State(np.append(trace.states[-1].place[:-1], 0.0), trace.states[-1].stresses)
     equations = Equations(system, Load(system, state.loading), constant, initial)
     trace = _tracer(equations, start, state.displacements, linear, plan, solver).run()
-    return PathResult(equations, trace, state.loading.forces, initial, None if solution is None else linear)
+    return PathResult(trace, state.loading.forces, initial, None if solution is None else linear)
 
 
 def _qualify(result: PathResult, branch: int) -> None:

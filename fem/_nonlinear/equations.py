@@ -98,12 +98,22 @@ class Equations:
         imposed = sum(weight * load.imposed for weight, load in zip((factor, 1.0), self._loads, strict=False))
         return self.system.constraints.expand(free) + imposed
 
-    def unwind(self, free: Array, factor: float) -> None:
-        """Describe large rotations in this state by their shorter vectors from now on."""
+    def unwind(self, free: Array, factor: float) -> bool:
+        """Describe large rotations in this state by their shorter vectors from now on; False if that cannot be."""
         vectors = (self.displacements(free, factor).reshape(-1, STRIDE) + self._offsets)[:, 3:6]
         angles = np.linalg.norm(vectors, axis=1)
         large = angles > _LARGEST_ANGLE
+        if not large.any():
+            return True
+        for load in self._loads:
+            # A moment works on the vector itself, so one about another axis would change its meaning.
+            moments = load.dead.reshape(-1, STRIDE)[:, 3:6]
+            skew = np.linalg.norm(np.cross(moments, vectors), axis=1)
+            if (large & (skew > 1e-4 * angles * np.linalg.norm(moments, axis=1))).any():
+                return False
+        self._offsets = self._offsets.copy()  # earlier copies of these equations keep their own
         self._offsets[large, 3:6] -= 2 * np.pi * vectors[large] / angles[large, None]
+        return True
 
     def _move(self, index: int, motion: Array, rotations: Rotations) -> tuple[Elements, Array]:
         block = self.system.mesh.blocks[index]

@@ -1,6 +1,7 @@
 """Follow a path by arc length, with steps that shorten where it bends."""
 
 import logging
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from elements._types import Array
 from fem._assembly.mesh import STRIDE
 from fem._nonlinear.critical import Critical, crossing, first_critical
+from fem._nonlinear.equations import Equations
 from fem._nonlinear.newton import Diverged, Newton, Point, State
 
 _LOG = logging.getLogger("fem")
@@ -41,6 +43,8 @@ class Event:
 @dataclass(eq=False)
 class Trace:
     states: list[State] = field(default_factory=list)
+    #: The equations as they stood at each state.
+    equations: list[Equations] = field(default_factory=list)
     negatives: list[int] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     completed: bool = True
@@ -48,7 +52,7 @@ class Trace:
 
 
 class _Finished(Exception):
-    """Why the path ends as planned."""
+    """Why the path ends."""
 
 
 class Tracer:
@@ -84,6 +88,7 @@ class Tracer:
 
     def _record(self, state: State, negatives: int) -> None:
         self.trace.states.append(State(state.place, state.stresses))
+        self.trace.equations.append(copy(self._newton.equations))
         self.trace.negatives.append(negatives)
 
     def _advance(self) -> None:
@@ -203,8 +208,10 @@ class Tracer:
 
     def _accept(self, end: Point, start: State) -> None:
         self._newton.widen(end.place - self._origin)
-        self._newton.equations.unwind(end.place[:-1], end.factor)
         self._point, self._heading = end, self._newton.heading(end, end.place - start.place)
         self._record(end, end.negatives)
         largest = np.linalg.norm(self._motion(end)[:, :3], axis=1).max()
         _LOG.info("step %d: factor %.6g, displacement %.4g", len(self.trace.states) - 1, end.factor, largest)
+        if not self._newton.equations.unwind(end.place[:-1], end.factor):
+            self.trace.completed = False
+            raise _Finished("a node has turned past 250° about an axis other than that of the moment on it")

@@ -13,7 +13,6 @@ from fem._assembly.mesh import STRIDE
 from fem._errors import InputError
 from fem._model.conditions import DOF_NAMES
 from fem._model.topology import Target
-from fem._nonlinear.equations import Equations
 from fem._nonlinear.tracing import Trace
 from fem._results.static import File, StaticResult
 from fem._results.symmetry import normalise
@@ -42,10 +41,9 @@ class CriticalPoint:
 class PathResult:
     """Points of equilibrium in the order met, critical ones included. Nodes are numbered as in `StaticResult`."""
 
-    def __init__(
-        self, equations: Equations, trace: Trace, forces: Array, imperfection: Array | None, linear: float | None
-    ) -> None:
-        self._equations, self._states, self._forces = equations, trace.states, forces
+    def __init__(self, trace: Trace, forces: Array, imperfection: Array | None, linear: float | None) -> None:
+        self._trace, self._forces = trace, forces
+        self._equations = equations = trace.equations[0]
         mesh = equations.system.mesh
         #: The model that was solved; with ``tol``, the finest.
         self.model = mesh.model
@@ -108,7 +106,7 @@ class PathResult:
 
     def _peak_strain(self) -> float:
         blocks = self._equations.system.mesh.blocks
-        pairs = (pair for state in self._states for pair in zip(blocks, state.stresses, strict=True))
+        pairs = (pair for state in self._trace.states for pair in zip(blocks, state.stresses, strict=True))
         return max(block.elements.peak_strain(stresses) for block, stresses in pairs)
 
     def _watched(self, node: Target | None, dof: str | None) -> tuple[int, int]:
@@ -133,7 +131,7 @@ class PathResult:
         """The reactions and stress resultants at one step; -1 is the last."""
         if not -len(self.factors) <= checks.count("step", step, -len(self.factors)) < len(self.factors):
             raise InputError(f"there is no step {step}; this path holds steps 0 to {len(self.factors) - 1}")
-        equations, state = self._equations, self._states[step]
+        equations, state = self._trace.equations[step], self._trace.states[step]
         unbalanced = equations.linearise(state.place[:-1], state.factor).residual
         reactions = support_forces(
             equations.system, unbalanced, equations.displacements(state.place[:-1], state.factor)
@@ -174,7 +172,7 @@ class PathResult:
         from fem._plot.views import animate_path
 
         checks.choice("animation format", Path(file).suffix.lower(), (".gif",))
-        snapshot = take_snapshot(self._equations.system.mesh, list(self._states[0].stresses), self._forces)
+        snapshot = take_snapshot(self._equations.system.mesh, list(self._trace.states[0].stresses), self._forces)
         visible = max(1.0, 0.05 * snapshot.size / (self._largest().max() or snapshot.size))
         magnify = float(f"{visible:.1g}") if magnify is None else checks.positive("magnify", magnify)
         animate_path(snapshot, self.displacements, self.factors, magnify, file)
