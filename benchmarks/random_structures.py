@@ -112,7 +112,9 @@ def against_finer(seed: int) -> dict[str, Any]:
     assert origin is not None and rough.errors is not None
     references = [fem.buckle(structure(seed), modes, tol / 20, max_dofs=_MOST_DOFS)]
     if 4 * rough.dofs <= _MOST_DOFS:
-        references.append(fem.buckle(origin.build(origin.grid.halved(origin.grid.order)), modes))
+        # Without tol, an arch lacks the correction for its stiff constraints, which exceeds the error in question.
+        halved = origin.build(origin.grid.halved(origin.grid.order))
+        references.append(fem.buckle(halved, modes, 1e-5 if origin.structure == "arch" else None))
     ratio = max((np.abs(rough.factors / fine.factors - 1) / rough.errors).max() for fine in references)
     finer = max(fine.dofs for fine in references) / rough.dofs
     return {"met tol": rough.errors.max() <= tol, "true / estimated": ratio, "dofs": rough.dofs, "finer by": finer}
