@@ -1,6 +1,7 @@
 """Nonlinear paths and knock-down curves."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -131,11 +132,13 @@ def knockdown(
     shape, sizes = checked_deviation(imperfection), checks.array("amplitudes", amplitudes, (None,))
     if shape is None or not len(sizes) or sizes.min() < 0:
         raise InputError("a knock-down curve needs an imperfection, and amplitudes that are not negative")
-    options = reverse, load, preload, Plan.step, Plan.max_steps, max_dofs, solver
+    follow = partial(
+        path, model, tol=tol, reverse=reverse, load=load, preload=preload, max_dofs=max_dofs, solver=solver
+    )
     rows = []
     for amplitude in sizes:
         signs = (1, -1) if amplitude else (1,)
-        paths = [path(model, None, None, 1, scaled(shape, sign * amplitude), 0, tol, *options) for sign in signs]
+        paths = [follow(max_critical=1, imperfection=scaled(shape, sign * amplitude)) for sign in signs]
         # A path that broke off proves nothing beyond its last point, so it competes with that.
         loads = [own.factors[-1] if own.critical_points or not own.completed else np.inf for own in paths]
         worse = int(loads[-1] < loads[0] * (1 - 1e-6))
@@ -182,11 +185,8 @@ def _follow(problem: Problem, solution: Solution | None, shape: Deviation, plan:
         plan = replace(
             plan, max_factor=_FACTORS * linear, max_displacement=_SHARE * system.mesh.size, max_critical=most
         )
-    initial, start, constant = (
-        initial_motion(problem, solution, shape),
-        State(np.zeros(system.layout.size + 1), []),
-        None,
-    )
+    initial = initial_motion(problem, solution, shape)
+    start, constant = State(np.zeros(system.layout.size + 1), []), None
     if problem.preloaded is not None:
         constant, whole = Load(system, problem.preloaded.loading), Plan(max_factor=1.0, max_critical=1)
         equations = Equations(system, constant, None, initial)

@@ -14,6 +14,7 @@ import click
 
 import fem
 from fem._cli.masonry import masonry
+from fem._cli.options import analysis_options
 from fem._cli.path import path
 from fem._cli.sweep import sweep
 
@@ -53,14 +54,9 @@ main.add_command(sweep)
 @click.argument("model")
 @click.option("--modes", type=int, help="How many factors to find.  [default: 1, or what the deck asks for]")
 @click.option("--tol", type=float, help="Refine until the estimated relative error is below this.")
-@click.option("--reverse", is_flag=True, help="Answer for the reversed load.")
-@click.option("--load", help="The case or combination to multiply.  [default: all but the preload]")
-@click.option("--preload", help="The case or combination to hold constant.  [default: preload]")
+@analysis_options
 @click.option("--membrane-only", is_flag=True, help="Leave moments and shears out of the geometric stiffness.")
-@click.option("--max-dofs", type=int, help="The most unknowns that refinement may use.")
-@click.option("--solver", help="auto, scipy or pardiso.")
 @click.option("--classical", is_flag=True, help="Print the classical values beside the first factor.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 @click.option("--plot", metavar="F.png", help="Draw the first mode, as .png, .gif or .html.")
 @click.option("--save", metavar="F.vtu", help="Write the modes and stresses: .vtu for ParaView, .npz for fem.load.")
 @click.option("--show", is_flag=True, help="Open the first mode in a window.")

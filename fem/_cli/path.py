@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import fem
+from fem._cli.options import analysis_options
 
 
 @click.command()
@@ -18,16 +19,11 @@ import fem
 @click.option("--mode", type=int, help="Which mode that is.  [default: 0]")
 @click.option("--branch", type=int, help="Leave the path at this bifurcation, counted from 1; negative: the other way.")
 @click.option("--tol", type=float, help="Refine until the first critical factor has this estimated error.")
-@click.option("--reverse", is_flag=True, help="Reverse the load.")
-@click.option("--load", help="The case or combination to multiply.  [default: all but the preload]")
-@click.option("--preload", help="The case or combination to hold constant.  [default: preload]")
+@analysis_options
 @click.option("--step", type=float, help="The longest step; smaller gives more points.  [default: 0.2]")
 @click.option("--max-steps", type=int, help="Give up after this many steps.  [default: 300]")
-@click.option("--max-dofs", type=int, help="The most unknowns that refinement may use.")
-@click.option("--solver", help="auto, scipy or pardiso.")
 @click.option("--node", help="The node, or set, whose deflection is reported.  [default: the one that moves most]")
 @click.option("--dof", help="Which of its ux, uy, uz, rx, ry, rz.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 @click.option("--plot", metavar="F.png", help="Draw the load against the deflection.")
 @click.option("--csv", metavar="F.csv", help="Write a row for each step.")
 @click.option("--animate", metavar="F.gif", help="Write the motion.")

@@ -1,0 +1,21 @@
+"""The options that `buckle` and `path` share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_SHARED = (
+    click.option("--reverse", is_flag=True, help="Answer for the reversed load."),
+    click.option("--load", help="The case or combination to multiply.  [default: all but the preload]"),
+    click.option("--preload", help="The case or combination to hold constant.  [default: preload]"),
+    click.option("--max-dofs", type=int, help="The most unknowns that refinement may use."),
+    click.option("--solver", help="auto, scipy or pardiso."),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table."),
+)
+
+
+def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_SHARED):
+        command = option(command)
+    return command
